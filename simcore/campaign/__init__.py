@@ -1,0 +1,1 @@
+"""The one place that wires scenario, orbits, terrain, engine and results."""

@@ -1,0 +1,118 @@
+"""Which time series a campaign records, and how one batch of them is filled."""
+
+import math
+
+import numpy as np
+
+from simcore.campaign.plant import has_load
+from simcore.campaign.setup import Setup, Span
+from simcore.core.types import Floats, Ints
+from simcore.engine import record, sample
+from simcore.engine.record import Tape
+from simcore.physics.constants import HOUR_S
+from simcore.results.writer import Column, Writer
+
+_LOOKS = ("range_m", "azimuth_deg", "elevation_deg", "jitter_urad", "capture")
+
+
+def first_at_or_after(time_s: float, step_s: float, stride: int = 1) -> int:
+    """The least k with `k * stride * step_s >= time_s`, rounded as the engine's clock is."""
+    k = max(math.floor(time_s / (stride * step_s)) - 1, 0)
+    while k * stride * step_s < time_s:
+        k += 1
+    return k
+
+
+class Series:
+    """The columns of the time series: those that the scan fills, and those that are sampled."""
+
+    def __init__(self, setup: Setup) -> None:
+        scenario = setup.scenario
+        sites, crafts = scenario.sites, scenario.spacecraft
+        self._setup, self._links = setup, scenario.campaign.record_links
+        self._step_s, self._stride = scenario.campaign.step_s, scenario.campaign.steps_per_record
+        self.records = first_at_or_after(setup.geometry.duration_s, self._step_s, self._stride)
+        every_site = [True] * len(sites)
+        wanted = {
+            record.ELECTRIC: ("electric_power_w", every_site),
+            record.OPTICAL: ("optical_power_w", every_site),
+            record.VISIBLE: ("visible_fraction", every_site),
+            record.UNSERVED: ("unserved_power_w", [has_load(site) for site in sites]),
+            record.SOLAR: ("solar_power_w", [bool(site.solar) for site in sites]),
+            record.TEMPERATURE: ("temperature_k", [bool(site.receiver.thermal) for site in sites]),
+            record.SITE_CHARGE: ("site_battery_wh", [bool(site.battery) for site in sites]),
+            record.SERVING: ("serving_spacecraft", [len(crafts) > 1] * len(sites)),
+            record.LASER: ("laser_power_w", [True] * len(crafts)),
+            record.ARRAY_POWER: ("array_power_w", [bool(craft.power) for craft in crafts]),
+            record.CRAFT_CHARGE: (
+                "spacecraft_battery_wh",
+                [bool(c.power and c.power.battery) for c in crafts],
+            ),
+            record.LINK_POWER: (
+                "link_electric_power_w",
+                [self._links] * (len(crafts) * len(sites)),
+            ),
+        }
+        self.row = no_rows(setup)
+        self.scanned: list[Column] = []
+        for kind, (name, owners) in wanted.items():
+            for owner in np.flatnonzero(owners).tolist():
+                self.row[kind, owner] = len(self.scanned)
+                self.scanned.append(
+                    (
+                        name,
+                        divmod(owner, len(sites))[::-1] if kind == record.LINK_POWER else (owner,),
+                    )
+                )
+        self.sampled: list[Column] = []
+        for index in range(len(sites)):
+            self.sampled += [
+                (name, (index,)) for name in (*_LOOKS, "sunlit_fraction", "dust_transmission")
+            ]
+            for craft in range(len(crafts) if self._links else 0):
+                self.sampled += [(f"link_{name}", (index, craft)) for name in _LOOKS]
+        self.columns = self.scanned + self.sampled
+
+    def starting_within(self, start_s: float, end_s: float) -> range:
+        """The records whose times fall in [start_s, end_s)."""
+        return range(*(first_at_or_after(t, self._step_s, self._stride) for t in (start_s, end_s)))
+
+    def sample(self, span: Span, tape: Tape, records: range, rows: Floats) -> Floats:
+        """The sampled columns at `records`, which start on `tape`."""
+        plant, sky, profiles = self._setup.plant, span.sky, span.profiles
+        every_s = self._stride * self._step_s
+        clock = (records.start * every_s, every_s)
+        out, at = np.empty((len(self.sampled), len(records))), 0
+        for site in range(len(plant.receivers) if records else 0):
+            serving = np.zeros(len(records), np.int64)
+            if (row := self.row[record.SERVING, site]) >= 0:
+                serving[:] = tape.values[row, records.start - tape.first_record :][: len(records)]
+            sample.sample_link(plant, sky, profiles, site, serving, *clock, rows, out[at:])
+            sample.sample_site(plant, profiles, site, *clock, out[at + sample.LINK_SAMPLES :])
+            at += sample.LINK_SAMPLES + 2
+            for craft in range(len(plant.lasers) if self._links else 0):
+                serving[:] = craft
+                sample.sample_link(plant, sky, profiles, site, serving, *clock, rows, out[at:])
+                at += sample.LINK_SAMPLES
+        return out
+
+    def write(self, writer: Writer, scanned: Floats, sampled: Floats, last: bool) -> None:
+        """Append finished records, in the file's units."""
+        for kind in (record.SITE_CHARGE, record.CRAFT_CHARGE):
+            for row in self.row[kind][self.row[kind] >= 0]:
+                scanned[row] /= HOUR_S
+        if last:
+            # Powers in a short last record still sum to the energy; a fraction is of what is there.
+            share = self._setup.geometry.duration_s / (self._stride * self._step_s) - (
+                self.records - 1
+            )
+            rows = self.row[record.VISIBLE][self.row[record.VISIBLE] >= 0]
+            scanned[rows, -1] = (scanned[rows, -1] / max(share, 1e-12)).clip(max=1.0)
+        writer.append_series(self.scanned, scanned)
+        writer.append_series(self.sampled, sampled)
+
+
+def no_rows(setup: Setup) -> Ints:
+    """A Tape's table of rows, with nothing recorded."""
+    links = len(setup.scenario.spacecraft) * len(setup.scenario.sites)
+    return np.full((record.SERIES_KINDS, links), -1, np.int64)

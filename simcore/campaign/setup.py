@@ -1,0 +1,120 @@
+"""A scenario turned into arrays: once for the campaign, and then span by span."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simcore.campaign import profiles as slow
+from simcore.campaign.blackouts import build_blackouts, overlay
+from simcore.campaign.geometry import Geometry, pack_ground, pack_sky
+from simcore.campaign.loads import load_curve
+from simcore.campaign.plant import build_plant, initial_charge_j, initial_temperature_k
+from simcore.campaign.profiles import Curve, Daylight
+from simcore.campaign.transmitter import Emitter
+from simcore.core.types import Floats, Ints
+from simcore.engine import params, sun
+from simcore.engine.params import Events, Profiles, Sky
+from simcore.engine.search import link_changes, shadow_changes
+from simcore.engine.state import State, new_state
+from simcore.orbits.track import Track
+from simcore.physics.constants import DAY_S
+from simcore.scenario.model import Scenario
+from simcore.terrain.horizon import Route
+
+
+@dataclass(frozen=True)
+class Span:
+    """All that the engine reads over one span."""
+
+    start_s: float
+    end_s: float
+    sky: Sky
+    profiles: Profiles
+    events: Events
+    #: By spacecraft, then for the Moon and the Earth: the times of change, and the new states.
+    shadows: list[list[tuple[Floats, Ints]]]
+    daylight: list[Daylight]
+
+
+class Setup:
+    """One scenario on one set of horizons."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        geometry: Geometry,
+        emitters: Sequence[Emitter],
+        routes: Sequence[Route],
+    ) -> None:
+        self.scenario, self.geometry, self.emitters, self.routes = (
+            scenario,
+            geometry,
+            emitters,
+            routes,
+        )
+        self.plant = build_plant(scenario, emitters, routes)
+        self.initial_charge_j = initial_charge_j(scenario)
+        self._ground = pack_ground(routes)
+        self._blackouts = build_blackouts(scenario, geometry.start_et, geometry.duration_s)
+        self._curves = {
+            (params.JITTER_RAD2, index): Curve(
+                emitter.jitter_s, emitter.jitter_rad2, emitter.jitter_s[-1]
+            )
+            for index, emitter in enumerate(emitters)
+        }
+        for index, site in enumerate(scenario.sites):
+            if site.load:
+                self._curves[params.LOAD_W, index] = load_curve(
+                    site.load, geometry.start_et, geometry.duration_s
+                )
+
+    def new_state(self) -> State:
+        days = math.ceil(self.geometry.duration_s / DAY_S)
+        return new_state(
+            self.plant, self.initial_charge_j, initial_temperature_k(self.scenario), days
+        )
+
+    def span(self, index: int, tracks: Sequence[Track]) -> Span:
+        """Find the span's eclipses, sunlight and link events."""
+        scenario, bounds_s = self.scenario, self.geometry.bounds_s(index)
+        owners = max(len(scenario.spacecraft), len(scenario.sites))
+        sky = pack_sky(tracks, self._ground)
+        curves = {key: curve.over(*bounds_s) for key, curve in self._curves.items()}
+        so_far = slow.pack_profiles(curves, owners)
+        shadows = []
+        for row, craft in enumerate(scenario.spacecraft):
+            bodies = (sun.MOON, sun.EARTH)
+            shadows.append(
+                [shadow_changes(self.plant, sky, so_far, row, body, *bounds_s) for body in bodies]
+            )
+            if craft.power:
+                curves[params.ARRAY_W, row] = slow.array_curve(
+                    craft.power, sky, row, shadows[row], *bounds_s
+                )
+        daylight = [slow.daylight(sky, row, *bounds_s) for row in range(len(scenario.sites))]
+        for row, (site, light) in enumerate(zip(scenario.sites, daylight, strict=True)):
+            curves[params.SUNLIT, row] = Curve(light.time_s, light.fraction)
+            for kind, make in (
+                (params.SOLAR_W, slow.solar_curve),
+                (params.ABSORBED_W, slow.absorbed_curve),
+            ):
+                if curve := make(site, light):
+                    curves[kind, row] = curve
+        profiles = slow.pack_profiles(curves, owners)
+        return Span(
+            *bounds_s, sky, profiles, self._events(sky, profiles, *bounds_s), shadows, daylight
+        )
+
+    def _events(self, sky: Sky, profiles: Profiles, start_s: float, end_s: float) -> Events:
+        sites, times_s, reasons = len(self.scenario.sites), [], []
+        for link in range(len(self.scenario.spacecraft) * sites):
+            changes = link_changes(self.plant, sky, profiles, link, start_s, end_s)
+            time_s, reason = overlay(self._blackouts, *divmod(link, sites), *changes, end_s)
+            times_s.append(time_s)
+            reasons.append(reason)
+        links = np.repeat(np.arange(len(times_s)), [len(time_s) for time_s in times_s])
+        time_s = np.concatenate(times_s)
+        order = np.argsort(time_s, kind="stable")
+        return Events(time_s[order], links[order], np.concatenate(reasons)[order])

@@ -1,0 +1,1 @@
+"""Compiled kernels that step time: arrays in, arrays out."""

@@ -1,0 +1,162 @@
+"""Whether a link may fire: terrain and the interlocks that depend on geometry alone.
+
+Each test also says for how long its answer must hold, from its signed clearance and the
+spacecraft's top speed. A link far from any limit is therefore looked at very seldom.
+"""
+
+import math
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats
+from simcore.engine.beam import CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, link_at
+from simcore.engine.geometry import (
+    Vector,
+    angle_rad,
+    antenna_m,
+    azimuth_elevation_rad,
+    cross_norm,
+    dot,
+    horizon_rad,
+    local,
+    minus,
+    norm,
+    normal,
+    position_m,
+    station_at,
+)
+from simcore.engine.params import (
+    Plant,
+    Profiles,
+    Reason,
+    Sky,
+    Station,
+    is_fixed,
+    laser_of,
+    optics_of,
+    receiver_of,
+    rules_of,
+    throughput,
+)
+
+# The shortest look ahead; a glimpse or a blockage briefer than this can pass unseen.
+ANGLE_PROBE_S = 0.25
+KEEP_OUT_PROBE_S = 0.001
+# Jitter, slew rate and power have no hard bound on their rate, so they are polled.
+_POLL_FRACTION, _LONGEST_POLL_S, _JITTER_POLL_S = 0.02, 600.0, 10.0
+
+
+@equation
+def _turn_rad(margin_rad: float, elevation_rad: float, steepness: float) -> float:
+    """The least turn of the line of sight that uses up a margin which also moves with azimuth."""
+    level = math.cos(min(abs(elevation_rad) + 0.1, 0.5 * math.pi))
+    return min(0.1, margin_rad * level / (level + steepness + 1e-30))
+
+
+@equation
+def _terrain(
+    sky: Sky, station: Station, lowest_rad: float, azimuth: float, elevation: float
+) -> tuple[bool, float]:
+    """Whether the direction is hidden, and how far it must turn for that to change."""
+    clearance = elevation - max(horizon_rad(sky, station, azimuth), lowest_rad)
+    above = elevation - max(station.highest_rad, lowest_rad)
+    below = max(station.lowest_rad, lowest_rad) - elevation
+    return clearance <= 0.0, max(
+        above, below, _turn_rad(abs(clearance), elevation, station.steepest)
+    )
+
+
+@equation
+def _sector(sector: Floats, azimuth: float, elevation: float) -> tuple[bool, float]:
+    around = abs((azimuth - sector[1] + math.pi) % (2.0 * math.pi) - math.pi) - sector[2]
+    upward = abs(elevation - sector[3]) - sector[4]
+    sideways = math.inf if sector[2] >= math.pi else _turn_rad(abs(around), elevation, 1.0)
+    if around <= 0.0 and upward <= 0.0:
+        return True, min(sideways, -upward)
+    return False, max(sideways if around > 0.0 else 0.0, upward)
+
+
+@equation
+def _cone(
+    sight: Vector, offset: Vector, radius_m: float, tangent: float, speed_m_s: float, own_m_s: float
+) -> tuple[bool, float]:
+    """Whether a thing at `offset` from the site is in the cone about the beam, and for how long."""
+    range_m = norm(sight)
+    along_m = range_m - dot(offset, sight) / range_m
+    margin_m = cross_norm(offset, sight) / range_m - radius_m - tangent * along_m
+    turning_m_s = 2.0 * norm(offset) * speed_m_s / range_m
+    rate_m_s = (turning_m_s + 2.0 * own_m_s) * (1.0 + tangent) + tangent * speed_m_s
+    hold_s = min(abs(margin_m) / (rate_m_s + 1e-30), 0.5 * range_m / speed_m_s)
+    return margin_m <= 0.0, max(hold_s, KEEP_OUT_PROBE_S)
+
+
+@kernel(inner=True)
+def _keep_outs(
+    plant: Plant, sky: Sky, craft: int, antenna: Vector, sight: Vector, time_s: float
+) -> tuple[bool, float]:
+    barred, hold_s, speed_m_s = False, math.inf, sky.top_speed_m_s[craft]
+    for asset in plant.assets:
+        offset = minus((asset[0], asset[1], asset[2]), antenna)
+        inside, for_s = _cone(sight, offset, asset[3], asset[4], speed_m_s, 0.0)
+        barred, hold_s = barred or inside, min(hold_s, for_s)
+    tangent = rules_of(plant).spacecraft_cone_tan
+    for other in range(len(plant.lasers) if tangent > 0.0 else 0):
+        if other == craft:
+            continue
+        offset, own_m_s = minus(position_m(sky, other, time_s), antenna), sky.top_speed_m_s[other]
+        inside, for_s = _cone(sight, offset, 0.0, tangent, speed_m_s, own_m_s)
+        # The ground stops the beam, so whatever lies beyond the site is safe.
+        beyond_m = -dot(offset, sight) / norm(sight)
+        if inside:
+            rate_m_s = 2.0 * (own_m_s + norm(offset) * speed_m_s / norm(sight))
+            for_s = min(for_s, max(abs(beyond_m) / rate_m_s, KEEP_OUT_PROBE_S))
+        barred, hold_s = barred or (inside and beyond_m < 0.0), min(hold_s, for_s)
+    return barred, hold_s
+
+
+@kernel(inner=True)
+def link_status(
+    plant: Plant, sky: Sky, profiles: Profiles, link: int, time_s: float, rows: Floats
+) -> tuple[int, float]:
+    """The Reason that bars the link, or BEAMING, and a time within which that cannot change."""
+    craft, site = divmod(link, len(plant.receivers))
+    receiver, optics, rules = receiver_of(plant, site), optics_of(plant, craft), rules_of(plant)
+    if laser_of(plant, craft).beams == 0.0:
+        return Reason.NOT_IN_VIEW.value, math.inf
+    station, moves_s = station_at(sky, site, time_s)
+    sight = minus(position_m(sky, craft, time_s), antenna_m(station))
+    seen, range_m = local(station, sight), norm(sight)
+    azimuth, elevation = azimuth_elevation_rad(seen)
+
+    barred, turn = _terrain(sky, station, receiver.min_elevation_rad, azimuth, elevation)
+    reason = Reason.NOT_IN_VIEW.value if barred else 0
+    if reason == 0 and is_fixed(receiver):
+        beyond = angle_rad(normal(receiver), seen) - receiver.acceptance_rad
+        reason, turn = Reason.RECEIVER_ANGLE.value if beyond >= 0.0 else 0, min(turn, abs(beyond))
+    for sector in plant.sectors:
+        if reason == 0 and sector[0] == site:
+            barred, margin = _sector(sector, azimuth, elevation)
+            reason, turn = Reason.SECTOR.value if barred else 0, min(turn, margin)
+    crossing_s = range_m / sky.top_speed_m_s[craft]
+    hold_s = max(crossing_s * math.sin(min(turn, 0.5 * math.pi)), ANGLE_PROBE_S)
+    hold_s = min(hold_s, moves_s - time_s + 1e-6)
+    if reason == 0 and (len(plant.assets) > 0 or rules.spacecraft_cone_tan > 0.0):
+        barred, for_s = _keep_outs(plant, sky, craft, antenna_m(station), sight, time_s)
+        reason, hold_s = Reason.KEEP_OUT.value if barred else 0, min(hold_s, for_s)
+
+    watches_jitter = rules.max_jitter_rad < math.inf
+    if reason == 0 and (
+        watches_jitter or optics.max_slew_rad_s < math.inf or rules.min_useful_w > 0
+    ):
+        capture = link_at(plant, sky, profiles, link, time_s, rows)[0]
+        optical_w = laser_of(plant, craft).power_w * throughput(optics, receiver) * capture
+        if rows[CROSS_SPEED_M2_S2, 0] > optics.max_slew_rad_s**2 * rows[RANGE_M2, 0]:
+            reason = Reason.SLEW_RATE.value
+        elif rows[VARIANCE_RAD2, 0] > rules.max_jitter_rad**2:
+            reason = Reason.JITTER.value
+        elif optical_w * receiver.nominal_efficiency < rules.min_useful_w:
+            reason = Reason.TOO_WEAK.value
+        poll_s = min(
+            _POLL_FRACTION * crossing_s, _JITTER_POLL_S if watches_jitter else _LONGEST_POLL_S
+        )
+        hold_s = min(hold_s, max(poll_s, ANGLE_PROBE_S))
+    return reason, hold_s

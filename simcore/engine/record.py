@@ -1,0 +1,99 @@
+"""Reducing steps to the recording cadence."""
+
+from typing import NamedTuple
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats, Ints
+from simcore.engine.arrays import total
+
+# Means over a record, then values at its start.
+ELECTRIC, OPTICAL, VISIBLE, UNSERVED, SOLAR, LASER, ARRAY_POWER, LINK_POWER = range(8)
+TEMPERATURE, SITE_CHARGE, CRAFT_CHARGE, SERVING = range(8, 12)
+SERIES_KINDS = 12
+
+
+class Tape(NamedTuple):
+    """`values[row[kind, owner], record − first_record]`; a row of −1 is not recorded."""
+
+    values: Floats
+    row: Ints
+    first_record: int
+
+
+class Stretch(NamedTuple):
+    """Equal steps over which no beam changes, or the part of one step up to a change."""
+
+    start_s: float
+    step_s: float
+    steps: int
+    #: The first step's record, and how many steps of that record came before it.
+    record: int
+    phase: int
+    per_record: int
+    #: One step's share of a record.
+    weight: float
+    #: Whether it starts on the step grid.
+    aligned: bool
+
+
+@kernel(fast=True, inner=True)
+def add_mean(
+    tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats, scale: float
+) -> None:
+    """Add `scale * values` to the means."""
+    if tape.row[kind, owner] < 0:
+        return
+    out = tape.values[tape.row[kind, owner], stretch.record - tape.first_record :]
+    weight = stretch.weight * scale
+    if stretch.per_record == 1:
+        for i in range(stretch.steps):
+            out[i] += values[i] * weight
+        return
+    done, end, record = 0, stretch.per_record - stretch.phase, 0
+    while done < stretch.steps:
+        end = min(end, stretch.steps)
+        out[record] += total(values[done:end]) * weight
+        done, end, record = end, end + stretch.per_record, record + 1
+
+
+@kernel(fast=True, inner=True)
+def add_one(tape: Tape, kind: int, owner: int, stretch: Stretch) -> None:
+    """Add a constant one to the means."""
+    if tape.row[kind, owner] < 0:
+        return
+    out = tape.values[tape.row[kind, owner], stretch.record - tape.first_record :]
+    head = min(stretch.per_record - stretch.phase, stretch.steps)
+    whole, tail = divmod(stretch.steps - head, stretch.per_record)
+    out[0] += head * stretch.weight
+    for record in range(whole):
+        out[record + 1] = 1.0
+    if tail:
+        out[whole + 1] += tail * stretch.weight
+
+
+@equation
+def _record_starts(tape: Tape, kind: int, owner: int, stretch: Stretch) -> tuple[Floats, int]:
+    """The records that start within the stretch, and the step at which the first one does."""
+    starts_now = stretch.phase == 0 and stretch.aligned
+    step = 0 if starts_now else stretch.per_record - stretch.phase
+    first = stretch.record - tape.first_record + (0 if starts_now else 1)
+    count = (stretch.steps - step + stretch.per_record - 1) // stretch.per_record
+    return tape.values[tape.row[kind, owner], first : first + count], step
+
+
+@kernel(inner=True)
+def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats) -> None:
+    """Record `values`, which hold at the starts of steps."""
+    if tape.row[kind, owner] >= 0:
+        out, step = _record_starts(tape, kind, owner, stretch)
+        for i in range(len(out)):
+            out[i] = values[step + i * stretch.per_record]
+
+
+@kernel(inner=True)
+def set_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
+    """Record a value that holds throughout."""
+    if tape.row[kind, owner] >= 0:
+        out = _record_starts(tape, kind, owner, stretch)[0]
+        for i in range(len(out)):
+            out[i] = value

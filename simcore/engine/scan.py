@@ -1,0 +1,207 @@
+"""The time loop. It cuts time into stretches at every event, so a step may be split in two."""
+
+import math
+from typing import NamedTuple
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats, Ints
+from simcore.engine.arrays import copy, fill
+from simcore.engine.beam import fill_link
+from simcore.engine.params import (
+    UNPROTECTED,
+    Events,
+    Plant,
+    Profiles,
+    Reason,
+    Sky,
+    laser_of,
+    receiver_of,
+    rules_of,
+)
+from simcore.engine.protection import protect
+from simcore.engine.record import Stretch, Tape
+from simcore.engine.schedule import close_logs, explain, schedule
+from simcore.engine.site import run_site
+from simcore.engine.spacecraft import is_firing, plan_supply, spend_supply
+from simcore.engine.state import BLOCK, CAPTURE, PEAK, POWER, Logs, State, Work
+from simcore.physics.constants import DAY_S
+
+
+class Ahead(NamedTuple):
+    """Capture and peak, `values[link, 0 or 1, step − first_step]`, worked out before the scan.
+
+    With no links in it the scan works them out itself, for the beams that it has scheduled.
+    """
+
+    values: Floats
+    first_step: int
+
+
+@kernel()
+def look_ahead(
+    plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, runs: Ints, rows: Floats
+) -> None:
+    """Fill `ahead` for `runs` of link, first step and end step. Any thread may do this."""
+    step_s, last = rules_of(plant).step_s, ahead.first_step + ahead.values.shape[2]
+    for link, first, end in runs:
+        step, end = max(first, ahead.first_step), min(end, last)
+        while step < end:
+            stop = min(end, (step // BLOCK + 1) * BLOCK)
+            values = ahead.values[link]
+            at, to = step - ahead.first_step, stop - ahead.first_step
+            first_s = (step + 0.5) * step_s
+            fill_link(
+                plant,
+                sky,
+                profiles,
+                link,
+                first_s,
+                step_s,
+                rows,
+                values[0, at:to],
+                values[1, at:to],
+            )
+            step = stop
+
+
+@equation
+def _apply_events(events: Events, state: State, logs: Logs) -> bool:
+    clock, changed = state.clock[0], False
+    while clock.next_event < len(events.time_s) and events.time_s[clock.next_event] <= clock.time_s:
+        index, reason = events.link[clock.next_event], events.reason[clock.next_event]
+        link, hidden = state.links[index], Reason.NOT_IN_VIEW.value
+        state.sites[index % len(state.sites)].in_view += (reason != hidden) - (
+            link.status != hidden
+        )
+        changed = changed or reason != link.status
+        link.status, logs.event_j[clock.next_event] = reason, link.electric_j
+        clock.next_event += 1
+    return changed
+
+
+@kernel(inner=True)
+def _cut(plant: Plant, state: State, stop_s: float) -> tuple[Stretch, bool]:
+    """The next stretch, and whether it is of whole steps."""
+    clock, rules = state.clock[0], rules_of(plant)
+    now_s, step, step_s = clock.time_s, clock.step, rules.step_s
+    aligned = now_s == step * step_s
+    whole = aligned and (step + 1) * step_s <= stop_s
+    count, length_s = 1, min((step + 1) * step_s, stop_s) - now_s
+    if whole:
+        end = min((step // BLOCK + 1) * BLOCK, int(stop_s / step_s) + 1)
+        if rules.steps_per_decision > 0.0:
+            end = min(end, clock.next_decision)
+        while end * step_s > stop_s:
+            end -= 1
+        count, length_s = end - step, step_s
+    per_record = int(rules.steps_per_record)
+    record, phase = divmod(step, per_record)
+    weight = length_s / (per_record * step_s)
+    return Stretch(now_s, length_s, count, record, phase, per_record, weight, aligned), whole
+
+
+@kernel(inner=True)
+def _aim(
+    plant: Plant,
+    sky: Sky,
+    profiles: Profiles,
+    state: State,
+    work: Work,
+    ahead: Ahead,
+    stretch: Stretch,
+    whole: bool,
+) -> None:
+    """Fill each firing beam's power, capture and peak."""
+    for slot, beam in enumerate(state.beams):
+        if not is_firing(beam, stretch.start_s):
+            continue
+        link, rows = beam.craft * len(state.sites) + beam.site, work.beams[slot]
+        capture, peak = rows[CAPTURE, : stretch.steps], rows[PEAK, : stretch.steps]
+        share_w = laser_of(plant, beam.craft).power_w / state.crafts[beam.craft].active
+        fill(rows[POWER, : stretch.steps], share_w)
+        if whole and len(ahead.values) > 0:
+            at = state.clock[0].step - ahead.first_step
+            copy(capture, ahead.values[link, 0, at:])
+            copy(peak, ahead.values[link, 1, at:])
+        else:
+            first_s = stretch.start_s + 0.5 * stretch.step_s
+            fill_link(plant, sky, profiles, link, first_s, stretch.step_s, work.rows, capture, peak)
+
+
+@kernel(inner=True)
+def _count_beams(state: State) -> tuple[float, bool]:
+    """Count the firing beams. Returns when the next is ready, and whether one just became so."""
+    now_s, ready_s, fresh = state.clock[0].time_s, math.inf, False
+    for craft in state.crafts:
+        craft.active = 0
+    for site in state.sites:
+        site.active = 0
+    for beam in state.beams:
+        if is_firing(beam, now_s):
+            state.crafts[beam.craft].active += 1
+            state.sites[beam.site].active += 1
+            fresh = fresh or beam.ready_s == now_s
+        elif beam.site >= 0:
+            ready_s = min(ready_s, beam.ready_s)
+    return ready_s, fresh
+
+
+@kernel()
+def advance(
+    plant: Plant,
+    sky: Sky,
+    profiles: Profiles,
+    events: Events,
+    ahead: Ahead,
+    state: State,
+    work: Work,
+    tape: Tape,
+    logs: Logs,
+    end_s: float,
+    last: bool,
+) -> bool:
+    """Step to `end_s`. Returns False early if the logs need emptying first."""
+    clock, rules, crafts = state.clock[0], rules_of(plant), len(state.crafts)
+    while clock.time_s < end_s:
+        room = min(len(logs.beams) - clock.beams_logged, len(logs.outages) - clock.outages_logged)
+        if room < 3 * (len(state.beams) + len(state.sites)):
+            return False
+        changed = _apply_events(events, state, logs) or clock.time_s == 0.0
+        if rules.steps_per_decision > 0.0 and clock.step >= clock.next_decision:
+            changed, clock.next_decision = True, clock.step + int(rules.steps_per_decision)
+        if changed:
+            schedule(plant, sky, profiles, state, logs, work.rows)
+        ready_s, fresh = _count_beams(state)
+        stop_s = min(end_s, ready_s, (math.floor(clock.time_s / DAY_S) + 1.0) * DAY_S)
+        if clock.next_event < len(events.time_s):
+            stop_s = min(stop_s, events.time_s[clock.next_event])
+        stretch, whole = _cut(plant, state, stop_s)
+
+        # Nothing is booked until every spacecraft has said how long its laser stays on or off.
+        _aim(plant, sky, profiles, state, work, ahead, stretch, whole)
+        for site in range(len(state.sites)):
+            if state.sites[site].active and receiver_of(plant, site).protection != UNPROTECTED:
+                protect(plant, state, work, site, stretch)
+        count = stretch.steps
+        for craft in range(crafts):
+            steady, live = plan_supply(plant, profiles, state, work, craft, stretch)
+            count, changed = min(count, steady), changed or live != state.crafts[craft].live
+            state.crafts[craft].live = live
+        start_s, step_s, _, record, phase, per_record, weight, aligned = stretch
+        stretch = Stretch(start_s, step_s, count, record, phase, per_record, weight, aligned)
+        if changed or fresh:
+            explain(plant, sky, state, logs)
+
+        for craft in range(crafts):
+            spend_supply(plant, state, work, tape, craft, stretch)
+            state.reason_s[craft, state.crafts[craft].reason] += count * step_s
+        for site in range(len(state.sites)):
+            run_site(plant, profiles, state, work, tape, site, stretch)
+            state.reason_s[crafts + site, state.sites[site].reason] += count * step_s
+        if (clock.step + count) * rules.step_s <= stop_s:
+            clock.step += count
+            stop_s = clock.step * rules.step_s
+        clock.time_s = stop_s
+    if last:
+        close_logs(sky, state, logs)
+    return True

@@ -1,0 +1,82 @@
+"""Finding when a link or a shadow changes state, whatever the campaign's step."""
+
+import numpy as np
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats, Ints
+from simcore.engine.access import link_status
+from simcore.engine.params import Plant, Profiles, Sky
+from simcore.engine.state import new_scratch
+from simcore.engine.sun import shadow_status
+
+_PRECISION_S = 1e-4
+_LINK = -1
+
+
+@equation
+def _status(
+    plant: Plant, sky: Sky, profiles: Profiles, index: int, body: int, time_s: float, rows: Floats
+) -> tuple[int, float]:
+    if body == _LINK:
+        return link_status(plant, sky, profiles, index, time_s, rows)
+    return shadow_status(sky, index, body, time_s)
+
+
+@kernel()
+def _walk(
+    plant: Plant,
+    sky: Sky,
+    profiles: Profiles,
+    index: int,
+    body: int,
+    start_s: float,
+    end_s: float,
+    rows: Floats,
+    times_s: Floats,
+    states: Ints,
+) -> int:
+    """Write the first state and each change; return their number, even if they did not all fit."""
+    time_s, count = start_s, 1
+    state, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
+    times_s[0], states[0] = start_s, state
+    while time_s < end_s:
+        before_s, time_s = time_s, min(time_s + hold_s, end_s)
+        found, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
+        while found != state and time_s - before_s > _PRECISION_S:
+            middle_s = 0.5 * (before_s + time_s)
+            middle, for_s = _status(plant, sky, profiles, index, body, middle_s, rows)
+            if middle == state:
+                before_s = middle_s
+            else:
+                time_s, found, hold_s = middle_s, middle, for_s
+        if found != state:
+            if count < len(states):
+                times_s[count], states[count] = 0.5 * (before_s + time_s), found
+            state, count = found, count + 1
+    return count
+
+
+def _changes(
+    plant: Plant, sky: Sky, profiles: Profiles, index: int, body: int, start_s: float, end_s: float
+) -> tuple[Floats, Ints]:
+    room, rows = 8192, new_scratch()
+    while True:
+        times_s, states = np.empty(room), np.empty(room, np.int64)
+        count = _walk(plant, sky, profiles, index, body, start_s, end_s, rows, times_s, states)
+        if count <= room:
+            return times_s[:count].copy(), states[:count].copy()
+        room = count
+
+
+def link_changes(
+    plant: Plant, sky: Sky, profiles: Profiles, link: int, start_s: float, end_s: float
+) -> tuple[Floats, Ints]:
+    """The link's Reason at `start_s`, and each later change."""
+    return _changes(plant, sky, profiles, link, _LINK, start_s, end_s)
+
+
+def shadow_changes(
+    plant: Plant, sky: Sky, profiles: Profiles, craft: int, body: int, start_s: float, end_s: float
+) -> tuple[Floats, Ints]:
+    """LIT, PARTIAL or TOTAL in one body's shadow at `start_s`, and each later change."""
+    return _changes(plant, sky, profiles, craft, body, start_s, end_s)

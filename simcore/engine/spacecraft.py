@@ -1,0 +1,92 @@
+"""A spacecraft's power over a stretch: array, battery and laser."""
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats, Records
+from simcore.engine import record
+from simcore.engine.arrays import extremes, fill, total
+from simcore.engine.params import ARRAY_W, Laser, Plant, Profiles, battery_of, laser_of
+from simcore.engine.profiles import fill_profile
+from simcore.engine.record import Stretch, Tape
+from simcore.engine.state import ARRAY, CHARGE, DEMAND, LEFT, NET, POWER, State, Work
+from simcore.engine.storage import run_battery, settle_battery
+
+# Below this share of its demand a laser counts as off; rounding alone leaves less.
+_OFF = 1e-9
+
+
+@equation
+def is_firing(beam: Records, time_s: float) -> bool:
+    """Whether the beam is aimed and asks for power."""
+    return bool(beam.site >= 0 and beam.ready_s <= time_s)
+
+
+@equation
+def _supplied(laser: Laser, demand_w: float, left_w: float) -> float:
+    """The share of its demand that the laser gets; the rest of the spacecraft comes first."""
+    share = 1.0 + min(left_w, 0.0) * laser.efficiency / max(demand_w, 1e-300)
+    return share if share > _OFF else 0.0
+
+
+@kernel(fast=True, inner=True)
+def _sum_beams(state: State, work: Work, index: int, time_s: float, out: Floats) -> None:
+    fill(out, 0.0)
+    for slot in range(state.crafts[index].first_beam, state.crafts[index].end_beam):
+        if is_firing(state.beams[slot], time_s):
+            power_w = work.beams[slot, POWER]
+            for i in range(len(out)):
+                out[i] += power_w[i]
+
+
+@kernel(fast=True, inner=True)
+def plan_supply(
+    plant: Plant, profiles: Profiles, state: State, work: Work, index: int, stretch: Stretch
+) -> tuple[int, bool]:
+    """Try the stretch. Returns for how many steps the laser stays as it starts, and if it is on."""
+    laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
+    demand_w, array_w, net_w, left_w = rows[DEMAND, :count], rows[ARRAY], rows[NET], rows[LEFT]
+    _sum_beams(state, work, index, stretch.start_s, demand_w)
+    if not laser.supply_limited:
+        return count, True
+    fill_profile(profiles, ARRAY_W, index, stretch.start_s, stretch.step_s, array_w[:count])
+    draw = 1.0 / laser.efficiency
+    for i in range(count):
+        net_w[i] = array_w[i] - laser.aux_w - demand_w[i] * draw
+    battery, start_j = battery_of(plant, index), state.stores[index].charge_j
+    run_battery(battery, start_j, net_w[:count], stretch.step_s, rows[CHARGE], left_w)
+    if state.crafts[index].active == 0 or extremes(left_w[:count])[0] >= 0.0:
+        return count, True
+    live = _supplied(laser, demand_w[0], left_w[0]) > 0.0
+    for i in range(1, count):
+        if (_supplied(laser, demand_w[i], left_w[i]) > 0.0) != live:
+            return i, live
+    return count, live
+
+
+@kernel(fast=True, inner=True)
+def spend_supply(
+    plant: Plant, state: State, work: Work, tape: Tape, index: int, stretch: Stretch
+) -> None:
+    """Book the steps that `plan_supply` tried, and cut the beams to what there was."""
+    laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
+    craft, store = state.crafts[index], state.stores[index]
+    demand_w, left_w = rows[DEMAND, :count], rows[LEFT]
+    if laser.supply_limited:
+        short_before_s = store.short_s
+        battery = battery_of(plant, index)
+        settle_battery(battery, store, rows[NET, :count], stretch.step_s, rows[CHARGE], left_w)
+        craft.array_j += total(rows[ARRAY, :count]) * stretch.step_s
+        record.add_mean(tape, record.ARRAY_POWER, index, stretch, rows[ARRAY], 1.0)
+        record.set_points(tape, record.CRAFT_CHARGE, index, stretch, rows[CHARGE])
+        if store.short_s > short_before_s or not craft.live:
+            aux_short_w = 0.0
+            for i in range(count):
+                aux_short_w += max(-left_w[i] - demand_w[i] / laser.efficiency, 0.0)
+            craft.aux_short_j += aux_short_w * stretch.step_s
+            for slot in range(craft.first_beam, craft.end_beam):
+                power_w = work.beams[slot, POWER]
+                for i in range(count):
+                    power_w[i] *= _supplied(laser, demand_w[i], left_w[i])
+            _sum_beams(state, work, index, stretch.start_s, demand_w)
+    if craft.active:
+        craft.emitted_j += total(demand_w) * stretch.step_s
+        record.add_mean(tape, record.LASER, index, stretch, demand_w, 1.0)

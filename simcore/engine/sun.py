@@ -1,0 +1,124 @@
+"""The visible fraction of the Sun's disc, at a spacecraft and over a site's horizon."""
+
+import math
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats
+from simcore.engine.geometry import (
+    Vector,
+    angle_rad,
+    antenna_m,
+    azimuth_elevation_rad,
+    dot,
+    horizon_rad,
+    local,
+    minus,
+    norm,
+    position_m,
+    station_at,
+)
+from simcore.engine.params import Sky, Station
+from simcore.physics.constants import EARTH_RADIUS_M, MOON_RADIUS_M, MOON_SPIN_RAD_S, SUN_RADIUS_M
+from simcore.physics.sunlight import disc_visible_fraction, solar_irradiance_w_m2
+
+MOON, EARTH = 0, 1
+LIT, PARTIAL, TOTAL = 0, 1, 2
+# The disc is cut into this many upright strips, each against the horizon at its own azimuth.
+_STRIPS = 12
+_STRIP_ANGLES = tuple(math.pi * (k + 1) / (_STRIPS + 1) for k in range(_STRIPS))
+_STRIP_OFFSETS = tuple(math.cos(angle) for angle in _STRIP_ANGLES)
+_STRIP_HEIGHTS = tuple(math.sin(angle) for angle in _STRIP_ANGLES)
+
+
+@equation
+def _sun_m(sky: Sky, time_s: float) -> Vector:
+    return position_m(sky, len(sky.first_piece) - 3, time_s)
+
+
+@equation
+def _body(sky: Sky, body: int, time_s: float) -> tuple[Vector, float]:
+    if body == MOON:
+        return (0.0, 0.0, 0.0), MOON_RADIUS_M
+    return position_m(sky, len(sky.first_piece) - 2, time_s), EARTH_RADIUS_M
+
+
+@equation
+def _discs_rad(to_sun: Vector, to_body: Vector, radius_m: float) -> tuple[float, float, float]:
+    body_rad = math.asin(min(1.0, radius_m / norm(to_body)))
+    return math.asin(SUN_RADIUS_M / norm(to_sun)), body_rad, angle_rad(to_sun, to_body)
+
+
+@kernel(inner=True)
+def _past_body(sky: Sky, body: int, time_s: float, place: Vector, to_sun: Vector) -> float:
+    centre, radius_m = _body(sky, body, time_s)
+    to_body = minus(centre, place)
+    along_m, far_m2 = dot(to_body, to_sun) / norm(to_sun), dot(to_body, to_body)
+    # Well outside the penumbra, whose half-angle is under 0.005 rad, no angle is needed.
+    if along_m < 0.0 and far_m2 > (1.001 * radius_m) ** 2:
+        return 1.0
+    if far_m2 - along_m**2 > (1.001 * radius_m + 0.005 * abs(along_m)) ** 2:
+        return 1.0
+    return disc_visible_fraction(*_discs_rad(to_sun, to_body, radius_m))
+
+
+@kernel(inner=True)
+def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, float]:
+    """LIT, PARTIAL or TOTAL, and a time within which no eclipse can pass unseen."""
+    place = position_m(sky, craft, time_s)
+    centre, radius_m = _body(sky, body, time_s)
+    to_body = minus(centre, place)
+    sun_rad, body_rad, apart_rad = _discs_rad(minus(_sun_m(sky, time_s), place), to_body, radius_m)
+    outer_rad, inner_rad = apart_rad - body_rad - sun_rad, apart_rad - body_rad + sun_rad
+    status = LIT if outer_rad >= 0.0 else PARTIAL if inner_rad > 0.0 else TOTAL
+    # The shadow's edge is about a tangent's length times the margin away, and turns with the Sun.
+    gap_m = norm(to_body) * math.cos(body_rad) * min(abs(outer_rad), abs(inner_rad), 0.8)
+    speed_m_s = sky.top_speed_m_s[craft] + 1.5 * MOON_SPIN_RAD_S * norm(to_body)
+    return status, max(0.8 * gap_m / speed_m_s, 0.5)
+
+
+@kernel()
+def craft_sunlight(sky: Sky, craft: int, time_s: Floats, out: Floats) -> None:
+    """Rows of `out`: visible fraction, irradiance before eclipse, cosine from the zenith."""
+    for i in range(len(time_s)):
+        place = position_m(sky, craft, time_s[i])
+        to_sun = minus(_sun_m(sky, time_s[i]), place)
+        out[0, i] = 1.0
+        for body in range(2):
+            out[0, i] *= _past_body(sky, body, time_s[i], place, to_sun)
+        out[1, i] = solar_irradiance_w_m2(norm(to_sun))
+        out[2, i] = dot(place, to_sun) / (norm(place) * norm(to_sun))
+
+
+@kernel(fast=True, inner=True)
+def _over_horizon(sky: Sky, station: Station, seen: Vector, sun_rad: float) -> float:
+    azimuth, elevation = azimuth_elevation_rad(seen)
+    if elevation - sun_rad > station.highest_rad:
+        return 1.0
+    if elevation + sun_rad < station.lowest_rad:
+        return 0.0
+    width_rad = sun_rad / max(math.sqrt(max(1.0 - seen[2] * seen[2], 0.0)), 0.01)
+    centre = horizon_rad(sky, station, azimuth)
+    if abs(elevation - centre) > sun_rad + width_rad * station.steepest:
+        return 1.0 if elevation > centre else 0.0
+    lit, whole = 0.0, 0.0
+    for strip in range(_STRIPS):
+        half = _STRIP_HEIGHTS[strip]
+        edge = horizon_rad(sky, station, azimuth + width_rad * _STRIP_OFFSETS[strip])
+        lit += half * min(max(half + (elevation - edge) / sun_rad, 0.0), 2.0 * half)
+        whole += half * 2.0 * half
+    return min(lit / whole, 1.0)
+
+
+@kernel(fast=True)
+def site_sunlight(sky: Sky, site: int, time_s: Floats, out: Floats) -> None:
+    """Rows of `out`: visible fraction, irradiance before shadow, then east, north and up."""
+    for i in range(len(time_s)):
+        station = station_at(sky, site, time_s[i])[0]
+        to_sun = minus(_sun_m(sky, time_s[i]), antenna_m(station))
+        far_m = norm(to_sun)
+        seen = local(station, (to_sun[0] / far_m, to_sun[1] / far_m, to_sun[2] / far_m))
+        out[0, i] = _over_horizon(sky, station, seen, SUN_RADIUS_M / far_m)
+        if out[0, i] > 0.0:
+            out[0, i] *= _past_body(sky, EARTH, time_s[i], antenna_m(station), to_sun)
+        out[1, i] = solar_irradiance_w_m2(far_m)
+        out[2, i], out[3, i], out[4, i] = seen

@@ -1,0 +1,1 @@
+"""SPICE, propagation and orbit files, sampled into tracks."""

@@ -1,0 +1,172 @@
+"""The receiver's heat balance and its temperature-dependent efficiency (Turyshev, section VI)."""
+
+import math
+from typing import NamedTuple
+
+from simcore.core.jit import equation
+from simcore.core.types import Real
+from simcore.physics.constants import STEFAN_BOLTZMANN_W_M2_K4
+
+# A heater or cooler goes from off to full over this band, which keeps the balance continuous.
+THERMOSTAT_BAND_K = 1.0
+# Explicit steps are used only while this short against the time constant, and this small.
+EXPLICIT_STIFFNESS = 0.004
+EXPLICIT_RISE_K = 0.25
+
+
+class Thermal(NamedTuple):
+    """One lumped node. With no heat capacity there is no model, and `efficiency` is constant."""
+
+    efficiency: float
+    heat_capacity_j_k: float = 0.0
+    radiator_w_k4: float = 0.0
+    environment_k: float = 0.0
+    reference_k: float = 0.0
+    efficiency_per_k: float = 0.0
+    max_efficiency: float = 1.0
+    heater_w: float = 0.0
+    heater_below_k: float = 0.0
+    cooling_w: float = 0.0
+    cooling_above_k: float = 0.0
+    cooling_cop: float = math.inf
+    engine_w_k: float = 0.0
+    engine_sink_k: float = 0.0
+    carnot_fraction: float = 0.0
+
+
+def radiator_w_k4(emissivity: Real, area_m2: Real) -> Real:
+    """εσA."""
+    return emissivity * STEFAN_BOLTZMANN_W_M2_K4 * area_m2
+
+
+@equation
+def radiated_w(radiator_w_k4: Real, temperature_k: Real, environment_k: Real) -> Real:
+    """εσA · (T⁴ − T_env⁴)."""
+    square, environment = temperature_k * temperature_k, environment_k * environment_k
+    return radiator_w_k4 * (square * square - environment * environment)
+
+
+def radiator_area_m2(
+    waste_w: Real, emissivity: Real, temperature_k: Real, environment_k: Real
+) -> Real:
+    """The area that rejects `waste_w` in the steady state."""
+    return waste_w / radiated_w(radiator_w_k4(emissivity, 1.0), temperature_k, environment_k)
+
+
+@equation
+def cell_efficiency(node: Thermal, temperature_k: float) -> float:
+    """Linear in temperature, clamped to [0, max_efficiency]."""
+    linear = node.efficiency + node.efficiency_per_k * (temperature_k - node.reference_k)
+    return min(max(linear, 0.0), node.max_efficiency)
+
+
+@equation
+def _thermostat(excess_k: float) -> float:
+    return min(max(excess_k / THERMOSTAT_BAND_K, 0.0), 1.0)
+
+
+@equation
+def heater_w(node: Thermal, temperature_k: float) -> float:
+    """Heat added below the heater's set point."""
+    return node.heater_w * _thermostat(node.heater_below_k - temperature_k)
+
+
+@equation
+def cooling_w(node: Thermal, temperature_k: float) -> float:
+    """Heat removed above the cooler's set point."""
+    return node.cooling_w * _thermostat(temperature_k - node.cooling_above_k)
+
+
+@equation
+def engine_heat_w(node: Thermal, temperature_k: float) -> float:
+    """Heat that a thermal engine draws from the absorber."""
+    return node.engine_w_k * max(temperature_k - node.engine_sink_k, 0.0)
+
+
+@equation
+def engine_power_w(node: Thermal, temperature_k: float) -> float:
+    """A fixed fraction of Carnot's efficiency, times the heat drawn."""
+    carnot = 1.0 - node.engine_sink_k / max(temperature_k, 1e-9)
+    return node.carnot_fraction * carnot * engine_heat_w(node, temperature_k)
+
+
+@equation
+def passive_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: float) -> float:
+    """Net heating with no heater, cooler or engine."""
+    waste_w = (1.0 - cell_efficiency(node, temperature_k)) * optical_w
+    lost_w: float = radiated_w(node.radiator_w_k4, temperature_k, node.environment_k)
+    return waste_w + sun_w - lost_w
+
+
+@equation
+def net_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: float) -> float:
+    """C dT/dt."""
+    active_w = heater_w(node, temperature_k) - cooling_w(node, temperature_k)
+    passive_w = passive_heat_w(node, temperature_k, optical_w, sun_w)
+    return passive_w + active_w - engine_heat_w(node, temperature_k)
+
+
+@equation
+def radiative_conductance_w_k(node: Thermal, temperature_k: float) -> float:
+    """4εσAT³."""
+    return 4.0 * node.radiator_w_k4 * temperature_k * temperature_k * temperature_k
+
+
+@equation
+def conductance_w_k(node: Thermal, temperature_k: float) -> float:
+    """How fast the losses grow with temperature."""
+    slope = radiative_conductance_w_k(node, temperature_k) + node.engine_w_k
+    if 0.0 < node.heater_below_k - temperature_k < THERMOSTAT_BAND_K:
+        slope += node.heater_w / THERMOSTAT_BAND_K
+    if 0.0 < temperature_k - node.cooling_above_k < THERMOSTAT_BAND_K:
+        slope += node.cooling_w / THERMOSTAT_BAND_K
+    return slope
+
+
+@equation
+def thermal_step(
+    node: Thermal, start_k: float, optical_w: float, sun_w: float, step_s: float
+) -> tuple[float, float]:
+    """The temperature at the step's end, and the one at which the step's heat flows count.
+
+    A stiff step solves C ΔT = dt · heat(T + θ ΔT) with θ = (1 + z) / (2 + z), z being the step
+    over the time constant. That is second order, conserves energy and damps by 1 / (1 + z + z²/2),
+    so it is stable and free of ringing for any heat capacity and step.
+    """
+    per_watt_k = step_s / node.heat_capacity_j_k
+    rise_k = per_watt_k * net_heat_w(node, start_k, optical_w, sun_w)
+    stiffness = per_watt_k * conductance_w_k(node, start_k)
+    if stiffness < EXPLICIT_STIFFNESS and abs(rise_k) < EXPLICIT_RISE_K:
+        return start_k + rise_k, start_k
+    low_k, high_k = (start_k, math.inf) if rise_k > 0.0 else (0.0, start_k)
+    at_k, theta = start_k, 0.5
+    for attempt in range(200):
+        stiffness = per_watt_k * conductance_w_k(node, at_k)
+        # A thermostat makes θ jump; holding it at backward Euler's 1 then leaves one root.
+        if attempt == 30:
+            low_k, high_k = (start_k, math.inf) if rise_k > 0.0 else (0.0, start_k)
+        theta = (1.0 + stiffness) / (2.0 + stiffness) if attempt < 30 else 1.0
+        miss_k = start_k + theta * per_watt_k * net_heat_w(node, at_k, optical_w, sun_w) - at_k
+        change_k = miss_k / (1.0 + theta * stiffness)
+        if abs(change_k) < 1e-13 * at_k:
+            break
+        low_k, high_k = (at_k, high_k) if miss_k > 0.0 else (low_k, at_k)
+        at_k = min(at_k + change_k, 2.0 * at_k + 10.0)
+        if not low_k < at_k < high_k:
+            at_k = 0.5 * (low_k + high_k)
+    return start_k + (at_k - start_k) / theta, at_k
+
+
+@equation
+def allowed_optical_w(
+    node: Thermal, now_k: float, limit_k: float, sun_w: float, horizon_s: float
+) -> float:
+    """The most light that cannot take the node past `limit_k` within `horizon_s`."""
+    from_k = min(now_k, limit_k)
+    # Either the limit is a steady state, or the headroom outlasts the horizon.
+    steady_w = -net_heat_w(node, limit_k, 0.0, sun_w)
+    headroom_w = node.heat_capacity_j_k * (limit_k - now_k) / horizon_s
+    brief_w = headroom_w - net_heat_w(node, from_k, 0.0, sun_w)
+    waste_w = max(steady_w, brief_w) if now_k <= limit_k else brief_w
+    efficiency = min(cell_efficiency(node, from_k), cell_efficiency(node, limit_k))
+    return max(waste_w, 0.0) / max(1.0 - efficiency, 1e-9)

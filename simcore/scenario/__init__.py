@@ -1,0 +1,1 @@
+"""TOML in, a frozen and validated scenario out."""

@@ -1,0 +1,1 @@
+"""Questions that take many campaigns: sweeps, site maps and sizing."""

@@ -1,0 +1,1 @@
+"""Elevation models, horizons and horizon rasters."""
