@@ -26,7 +26,8 @@ def hardware() -> str:
         f"{models[0] if models else platform.processor()} ({llvmlite.binding.get_host_cpu_name()})"
     )
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "spiceypy"))
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, {libraries}"
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {os.cpu_count()} cores, {system}, {libraries}"
 
 
 def line(row: Row) -> str:
