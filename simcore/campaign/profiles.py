@@ -16,10 +16,10 @@ from simcore.physics.power import array_power_w
 from simcore.scenario.model import Site
 from simcore.scenario.power import Power
 
-#: The Sun moves a thirtieth of its own width in this time.
-SUN_KNOT_S = 120.0
+#: The Sun moves a twelfth of its own width in this time.
+SUN_KNOT_S = 300.0
 _DISTANCE_KNOT_S = 6 * 3600.0
-_KNOTS_PER_PENUMBRA = 24
+_KNOTS_PER_PENUMBRA = 12
 _BODY_FIXED_TURN_RAD = 0.02
 
 
@@ -80,8 +80,8 @@ def array_curve(
     knots = [_grid_s(start_s, end_s, min(spacing_s, _DISTANCE_KNOT_S))]
     for time_s, state in shadows:
         partial = state == sun.PARTIAL
-        # A millisecond beyond each end, so that the outer knots are fully lit or fully dark.
-        from_s, to_s = time_s[partial] - 1e-3, np.append(time_s[1:], end_s)[partial] + 1e-3
+        # Beyond the error of each end, so that the outer knots are fully lit or fully dark.
+        from_s, to_s = time_s[partial] - 0.02, np.append(time_s[1:], end_s)[partial] + 0.02
         knots.append(np.linspace(from_s, to_s, _KNOTS_PER_PENUMBRA + 1, axis=1).ravel())
     time_s = np.unique(np.concatenate(knots).clip(start_s, end_s))
     light = np.empty((3, len(time_s)))

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
-from numba.extending import register_jitable
+from numba.core import caching, types
+from numba.core.typing import templates
 
 from simcore.core.paths import PACKAGE, cache_dir
 
@@ -21,37 +21,49 @@ F = TypeVar("F", bound=Callable[..., Any])
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp", "nnan"}
 _IMPORT = re.compile(r"^from simcore\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _log = logging.getLogger("simcore")
+_compiled: list[Any] = []
 _announced = threading.Event()
 
 
 def equation(function: F) -> F:
     """Plain Python when Python calls it; inlined, so that loops vectorise, when a kernel does."""
-    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True}
-    return cast(F, register_jitable(**options)(function))
+    return _for_kernels(function, fastmath=_FAST_MATH, _nrt=False, forceinline=True)
 
 
 def kernel(*, fast: bool = False, allocates: bool = False, inner: bool = False) -> Callable[[F], F]:
     """Compile a function that releases the GIL.
 
     `fast` allows reordered arithmetic. Without `allocates` the function may not create arrays,
-    and pays for no reference counts. `inner` marks one that only other kernels call, which spares
-    compiling its Python wrapper.
+    and pays for no reference counts. `inner` marks one that only other kernels call compiled;
+    from Python it stays plain Python.
     """
 
     def decorate(function: F) -> F:
-        options = {
-            "fastmath": _FAST_MATH if fast else False,
-            "error_model": "numpy",
-            "_nrt": allocates,
-        }
+        options = {"fastmath": _FAST_MATH if fast else False, "_nrt": allocates}
         if inner:
-            return cast(F, register_jitable(**options)(function))
-        compiled = numba.njit(nogil=True, **options)(function)
+            return _for_kernels(function, **options)
+        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+            function
+        )
         if not numba.config.DISABLE_JIT:
             compiled._cache = _cache_for(function)
         return cast(F, compiled)
 
     return decorate
+
+
+def _for_kernels(function: F, **options: Any) -> F:
+    """Like numba's `register_jitable`, but compiled once, not for each caller and constant."""
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
+    )(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
+    _compiled.append(compiled)  # numba itself holds it only weakly
+    templates.infer_global(function, types.Dispatcher(compiled))
+    return function
 
 
 @functools.cache

@@ -1,35 +1,63 @@
 """A receiver's temperature and electric output over a block."""
 
-from simcore.core.jit import equation, kernel
+from simcore.core.jit import kernel
 from simcore.core.types import Floats, Records
-from simcore.engine.arrays import extremes
+from simcore.engine.arrays import accumulate, extremes, total
 from simcore.physics import thermal
 from simcore.physics.thermal import Thermal
 
-
-@equation
-def _is_passive(node: Thermal) -> bool:
-    return node.heater_w == 0.0 and node.cooling_w == 0.0 and node.engine_w_k == 0.0
+#: A block is taken in one go only if every step's guessed temperature proves this near its middle.
+GUESS_TOLERANCE_K = 0.1
+# The guess moves in groups of steps, each at most this fraction of the time constant.
+_GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.05
 
 
 @kernel(fast=True, inner=True)
-def _try_explicit(
-    node: Thermal, optical_w: Floats, sun_w: Floats, step_s: float, kelvin: Floats
+def _guess(
+    node: Thermal, optical_w: Floats, sun_w: Floats, step_s: float, now_k: float, at_k: Floats
 ) -> bool:
-    """Step explicitly with no test inside the loop, then check that every step was entitled to."""
-    per_watt_k, now_k = step_s / node.heat_capacity_j_k, kelvin[0]
-    if per_watt_k * thermal.conductance_w_k(node, now_k) >= thermal.EXPLICIT_STIFFNESS:
-        return False
-    after_k = kelvin[1:]
-    for i in range(len(optical_w)):
-        now_k += per_watt_k * thermal.passive_heat_w(node, now_k, optical_w[i], sun_w[i])
-        after_k[i] = now_k
-    gentle = 0
-    for i in range(len(optical_w)):
-        stiffness = per_watt_k * thermal.radiative_conductance_w_k(node, kelvin[i])
-        small = abs(after_k[i] - kelvin[i]) < thermal.EXPLICIT_RISE_K
-        gentle += small & (stiffness < thermal.EXPLICIT_STIFFNESS)
-    return gentle == len(optical_w)
+    """The temperature in the middle of each step, by the midpoint rule on groups of steps."""
+    per_watt_k, done = step_s / node.heat_capacity_j_k, 0
+    while done < len(optical_w):
+        stiffness = per_watt_k * thermal.conductance_w_k(node, now_k)
+        if stiffness > _GROUP_STIFFNESS:
+            return False
+        steps = min(_GROUP_STEPS, len(optical_w) - done)
+        while steps * stiffness > _GROUP_STIFFNESS:
+            steps >>= 1
+        light_w, warmth_w = total(optical_w[done : done + steps]) / steps, sun_w[done + steps // 2]
+        middle_k = now_k + 0.5 * steps * per_watt_k * thermal.net_heat_w(
+            node, now_k, light_w, warmth_w
+        )
+        rise_k = per_watt_k * thermal.net_heat_w(node, middle_k, light_w, warmth_w)
+        group = at_k[done:]
+        # Always a full group, which unrolls; the next one overwrites the excess.
+        for i in range(_GROUP_STEPS):
+            group[i] = now_k + rise_k * (i + 0.5)
+        now_k, done = now_k + rise_k * steps, done + steps
+    return True
+
+
+@kernel(fast=True, inner=True)
+def _follow_guess(
+    node: Thermal, optical_w: Floats, sun_w: Floats, step_s: float, kelvin: Floats, at_k: Floats
+) -> bool:
+    """Add up the heat that flows at the guessed temperatures, and say whether the guess held.
+
+    Stepping one by one would wait on the last temperature at every step; this vectorises, and
+    conserves energy exactly however good the guess is.
+    """
+    per_watt_k, count, after_k = step_s / node.heat_capacity_j_k, len(optical_w), kelvin[1:]
+    for i in range(count):
+        after_k[i] = per_watt_k * thermal.passive_heat_w(node, at_k[i], optical_w[i], sun_w[i])
+    if not thermal.is_passive(node):
+        for i in range(count):
+            after_k[i] += per_watt_k * thermal.active_heat_w(node, at_k[i])
+    accumulate(kelvin[: count + 1])
+    held = 0
+    for i in range(count):
+        held += abs(0.5 * (kelvin[i] + after_k[i]) - at_k[i]) < GUESS_TOLERANCE_K
+    return held == count
 
 
 @kernel(fast=True, inner=True)
@@ -47,9 +75,8 @@ def run_heat(
     """Fill the temperature at each step's start, the output, and the heater's and cooler's draw."""
     count = len(optical_w)
     kelvin[0] = site.temperature_k
-    if _is_passive(node) and _try_explicit(node, optical_w, sun_w, step_s, kelvin):
-        at_k = kelvin
-    else:
+    guessed = _guess(node, optical_w, sun_w, step_s, kelvin[0], at_k)
+    if not (guessed and _follow_guess(node, optical_w, sun_w, step_s, kelvin, at_k)):
         for i in range(count):
             kelvin[i + 1], at_k[i] = thermal.thermal_step(
                 node, kelvin[i], optical_w[i], sun_w[i], step_s
@@ -62,7 +89,7 @@ def run_heat(
         control_w[i] = 0.0
     site.radiated_j += radiated_w * step_s
     site.absorbed_j += absorbed_w * step_s
-    if not _is_passive(node):
+    if not thermal.is_passive(node):
         heater_w, cooling_w, drawn_w = 0.0, 0.0, 0.0
         for i in range(count):
             heating, cooling = thermal.heater_w(node, at_k[i]), thermal.cooling_w(node, at_k[i])

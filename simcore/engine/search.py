@@ -9,7 +9,7 @@ from simcore.engine.params import Plant, Profiles, Sky
 from simcore.engine.state import new_scratch
 from simcore.engine.sun import shadow_status
 
-_PRECISION_S = 1e-4
+_LINK_PRECISION_S, _SHADOW_PRECISION_S = 1e-4, 0.02
 _LINK = -1
 
 
@@ -37,12 +37,13 @@ def _walk(
 ) -> int:
     """Write the first state and each change; return their number, even if they did not all fit."""
     time_s, count = start_s, 1
+    precision_s = _LINK_PRECISION_S if body == _LINK else _SHADOW_PRECISION_S
     state, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
     times_s[0], states[0] = start_s, state
     while time_s < end_s:
         before_s, time_s = time_s, min(time_s + hold_s, end_s)
         found, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
-        while found != state and time_s - before_s > _PRECISION_S:
+        while found != state and time_s - before_s > precision_s:
             middle_s = 0.5 * (before_s + time_s)
             middle, for_s = _status(plant, sky, profiles, index, body, middle_s, rows)
             if middle == state:

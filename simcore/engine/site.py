@@ -133,7 +133,7 @@ def _feed_load(
     short_before_j = store.short_j
     run_battery(battery, store.charge_j, net_w, step_s, rows[_CHARGE], left_w)
     settle_battery(battery, store, net_w, step_s, rows[_CHARGE], left_w)
-    size_battery(battery, store, net_w, step_s)
+    size_battery(battery, store, net_w, step_s, rows[_AT_KELVIN])
     record.add_mean(tape, record.SOLAR, index, stretch, solar_w, 1.0)
     record.set_points(tape, record.SITE_CHARGE, index, stretch, rows[_CHARGE])
     if store.short_j > short_before_j:

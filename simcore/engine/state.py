@@ -9,8 +9,8 @@ from simcore.engine.params import Laser, Plant, Reason
 
 #: Steps that the stateless and the stateful passes take at a time; sized for the cache.
 BLOCK = 1024
-# One more for a value at the block's end, and off a multiple of 4 kB, which would alias.
-_ROW = BLOCK + 8
+# Room to write past a block's end, and off a multiple of 4 kB, where rows would share cache sets.
+_ROW = BLOCK + 40
 
 
 def _layout(whole: str, real: str) -> np.dtype[np.void]:

@@ -9,9 +9,6 @@ from simcore.physics.constants import STEFAN_BOLTZMANN_W_M2_K4
 
 # A heater or cooler goes from off to full over this band, which keeps the balance continuous.
 THERMOSTAT_BAND_K = 1.0
-# Explicit steps are used only while this short against the time constant, and this small.
-EXPLICIT_STIFFNESS = 0.004
-EXPLICIT_RISE_K = 0.25
 
 
 class Thermal(NamedTuple):
@@ -91,31 +88,37 @@ def engine_power_w(node: Thermal, temperature_k: float) -> float:
 
 
 @equation
+def is_passive(node: Thermal) -> bool:
+    """Whether it has no heater, cooler or engine."""
+    return node.heater_w == 0.0 and node.cooling_w == 0.0 and node.engine_w_k == 0.0
+
+
+@equation
 def passive_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: float) -> float:
-    """Net heating with no heater, cooler or engine."""
+    """Waste heat and sunlight, less what is radiated."""
     waste_w = (1.0 - cell_efficiency(node, temperature_k)) * optical_w
     lost_w: float = radiated_w(node.radiator_w_k4, temperature_k, node.environment_k)
     return waste_w + sun_w - lost_w
 
 
 @equation
-def net_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: float) -> float:
-    """C dT/dt."""
-    active_w = heater_w(node, temperature_k) - cooling_w(node, temperature_k)
-    passive_w = passive_heat_w(node, temperature_k, optical_w, sun_w)
-    return passive_w + active_w - engine_heat_w(node, temperature_k)
+def active_heat_w(node: Thermal, temperature_k: float) -> float:
+    """The heater, less the cooler and the engine."""
+    removed_w = cooling_w(node, temperature_k) + engine_heat_w(node, temperature_k)
+    return heater_w(node, temperature_k) - removed_w
 
 
 @equation
-def radiative_conductance_w_k(node: Thermal, temperature_k: float) -> float:
-    """4εσAT³."""
-    return 4.0 * node.radiator_w_k4 * temperature_k * temperature_k * temperature_k
+def net_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: float) -> float:
+    """C dT/dt."""
+    heat_w = passive_heat_w(node, temperature_k, optical_w, sun_w)
+    return heat_w if is_passive(node) else heat_w + active_heat_w(node, temperature_k)
 
 
 @equation
 def conductance_w_k(node: Thermal, temperature_k: float) -> float:
     """How fast the losses grow with temperature."""
-    slope = radiative_conductance_w_k(node, temperature_k) + node.engine_w_k
+    slope = 4.0 * node.radiator_w_k4 * temperature_k**3 + node.engine_w_k
     if 0.0 < node.heater_below_k - temperature_k < THERMOSTAT_BAND_K:
         slope += node.heater_w / THERMOSTAT_BAND_K
     if 0.0 < temperature_k - node.cooling_above_k < THERMOSTAT_BAND_K:
@@ -129,15 +132,12 @@ def thermal_step(
 ) -> tuple[float, float]:
     """The temperature at the step's end, and the one at which the step's heat flows count.
 
-    A stiff step solves C ΔT = dt · heat(T + θ ΔT) with θ = (1 + z) / (2 + z), z being the step
+    It solves C ΔT = dt · heat(T + θ ΔT) with θ = (1 + z) / (2 + z), z being the step
     over the time constant. That is second order, conserves energy and damps by 1 / (1 + z + z²/2),
     so it is stable and free of ringing for any heat capacity and step.
     """
     per_watt_k = step_s / node.heat_capacity_j_k
     rise_k = per_watt_k * net_heat_w(node, start_k, optical_w, sun_w)
-    stiffness = per_watt_k * conductance_w_k(node, start_k)
-    if stiffness < EXPLICIT_STIFFNESS and abs(rise_k) < EXPLICIT_RISE_K:
-        return start_k + rise_k, start_k
     low_k, high_k = (start_k, math.inf) if rise_k > 0.0 else (0.0, start_k)
     at_k, theta = start_k, 0.5
     for attempt in range(200):
