@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import logging
 import zlib
 from pathlib import Path
 
@@ -16,13 +17,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_log = logging.getLogger("simcore")
 
 
 def read_text(path: PathLike) -> str:
     """Read UTF-8, UTF-16, UTF-32 or Windows-1252, gzipped or not, with any line ending."""
     data = _read_bytes(Path(path))
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{path} is a workbook or a zip archive; save it as CSV, or unpack it")
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: cannot decode byte {error.start}; save it as UTF-8") from error
     if "\0" in text:
@@ -50,7 +55,7 @@ def _read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -63,4 +68,6 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        # Nothing marks a code page. Numbers read alike in all of them; only names could differ.
+        _log.info("%s is not UTF-8; reading it as Windows-1252.", path)
+        return data.decode("cp1252", errors="replace")
