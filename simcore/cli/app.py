@@ -1,5 +1,6 @@
 """The `simcore` command."""
 
+import io
 import logging
 import pkgutil
 import sys
@@ -12,6 +13,9 @@ import typer
 from simcore.cli import commands
 from simcore.core.errors import InputError, SimcoreWarning
 from simcore.core.version import __version__
+
+# Typer does not export this class, and takes it from click or from its own copy by version.
+_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 
 
 def _print_version(asked: bool) -> None:
@@ -35,7 +39,8 @@ def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
         add_completion=False,
-        no_args_is_help=True,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        epilog="Start with: simcore init my.toml, simcore run my.toml, simcore report my.h5",
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
@@ -55,6 +60,13 @@ class _Notes(logging.Handler):
         _say(record.getMessage())
 
 
+def _usage_problem(error: Any) -> str:
+    problem = " ".join(error.format_message().split()).rstrip(".")
+    command = error.ctx.command_path if error.ctx else "simcore"
+    advice = " See" if problem.endswith("?") else "; see"
+    return f"{problem[:1].lower()}{problem[1:]}{advice} {command} --help"
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. What the user can fix ends as one line on standard error and exit status 2."""
     log, notes = logging.getLogger("simcore"), _Notes()
@@ -64,11 +76,26 @@ def main(arguments: list[str] | None = None) -> None:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         _say(f"warning: {message}")
 
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console that lacks µ or ° must not cost the user the figures.
+        sys.stdout.reconfigure(errors="replace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", SimcoreWarning)
             warnings.showwarning = show
-            build_app()(arguments, prog_name="simcore")
+            status = build_app()(
+                arguments or ["--help"], prog_name="simcore", standalone_mode=False
+            )
+        sys.exit(status or 0)
+    except _UsageError as error:
+        _say(f"error: {_usage_problem(error)}")
+        sys.exit(2)
+    except typer.Abort:
+        sys.exit(130)
+    except MemoryError:
+        _say("error: out of memory; close other programs, or split the work into smaller runs")
+        sys.exit(2)
     except InputError as error:
         _say(f"error: {error}")
         sys.exit(2)

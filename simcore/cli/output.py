@@ -2,38 +2,72 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from simcore.core.quantities import quantity, split_key
+
+# The keys of these tables are names that the user chose.
+_NAMED = ("sites", "spacecraft", "orbits")
+
 
 def print_figures(figures: Mapping[str, Any], as_json: bool) -> None:
-    """As JSON, or as an indented list for people."""
-    print(
-        json.dumps(figures, indent=2, allow_nan=False)
-        if as_json
-        else "\n".join(_lines(figures, ""))
-    )
+    """As JSON, or for people: each key in words, and each number with the unit in its key."""
+    if as_json:
+        print(json.dumps(figures, indent=2, allow_nan=False))
+    else:
+        print("\n".join(_lines(figures, "", "", named=False)).strip("\n"))
 
 
-def _lines(figures: Mapping[str, Any], indent: str) -> Iterator[str]:
-    width = max(
-        (len(key) for key, value in figures.items() if not isinstance(value, Mapping)), default=0
-    )
+def _is_table(value: Any) -> bool:
+    is_list = isinstance(value, list | tuple) and len(value) > 0
+    return is_list and all(isinstance(row, Mapping) for row in value)
+
+
+def _lines(figures: Mapping[str, Any], indent: str, unit: str, named: bool) -> Iterator[str]:
+    """`unit` is that of the enclosing key, as in `loss_budget_wh`."""
+    labels = {key: (str(key), "") if named else split_key(str(key)) for key in figures}
+    nested = [key for key, item in figures.items() if isinstance(item, Mapping) or _is_table(item)]
+    width = max((len(labels[key][0]) for key in figures if key not in nested), default=0)
+    after_block = False
     for key, value in figures.items():
+        label, own_unit = labels[key][0], labels[key][1] or unit
+        if (key in nested or after_block) and not indent:
+            yield ""
+        after_block = key in nested
+        if key not in nested:
+            yield f"{indent}{label:<{width}}  {_text(value, own_unit)}"
+            continue
+        yield f"{indent}{label}"
         if isinstance(value, Mapping):
-            yield f"{indent}{key}"
-            yield from _lines(value, indent + "  ")
+            yield from _lines(value, indent + "  ", own_unit, key in _NAMED and not named)
         else:
-            yield f"{indent}{key:<{width}}  {_text(value)}"
+            yield from (f"{indent}  {line}" for line in _table(value))
 
 
-def _text(value: Any) -> str:
+def _table(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    columns = []
+    for key in dict.fromkeys(key for row in rows for key in row):
+        label, unit = split_key(key)
+        cells = [label, *(_text(row.get(key), unit) for row in rows)]
+        is_text = any(isinstance(row.get(key), str) for row in rows)
+        width = max(map(len, cells))
+        columns.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])
+    return ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+
+
+def _text(value: Any, unit: str) -> str:
     if isinstance(value, list | tuple):
-        return ", ".join(map(_text, value)) or "none"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
-    return "n/a" if value is None else str(value)
+        return ", ".join(_text(item, unit) for item in value) or "none"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_text(item, unit)}" for key, item in value.items())
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or isinstance(value, int | float):
+        # Places need more digits than powers do: 0.0001° is 3 m.
+        return quantity(value, unit, 7 if unit == "°" else 5 if unit in ("", "km") else 4)
+    return str(value)
 
 
 @contextmanager
