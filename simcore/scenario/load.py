@@ -1,33 +1,35 @@
 """From a TOML file, a ready scenario's name or a mapping to a Scenario."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from simcore.core.errors import InputError, suggest
 from simcore.core.paths import data_dir
 from simcore.core.text import read_text
 from simcore.core.types import PathLike
-from simcore.scenario.base import choice
-from simcore.scenario.messages import describe
+from simcore.scenario.base import Table, choice
+from simcore.scenario.inherit import Document, heirs, resolve
+from simcore.scenario.messages import describe, describe_syntax
 from simcore.scenario.model import Scenario
+from simcore.scenario.overrides import apply_overrides
+from simcore.scenario.spacecraft import MAX_SPACECRAFT, Constellation
 
 ScenarioLike = Scenario | PathLike | Mapping[str, Any]
+Model = TypeVar("Model", bound=BaseModel)
 
-#: Top-level tables, and the list whose members inherit each.
-DEFAULTS = {
-    "transmitter": "spacecraft",
-    "pointing": "spacecraft",
-    "power": "spacecraft",
-    "receiver": "sites",
-    "load": "sites",
-    "battery": "sites",
-    "solar": "sites",
-}
+MAX_SCENARIO_BYTES = 2**24
+_DEEPEST = 20
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+class _Patterns(Table):
+    constellations: tuple[Constellation, ...]
 
 
 def ready_scenarios() -> dict[str, Path]:
@@ -57,112 +59,73 @@ def load_scenario(source: ScenarioLike, overrides: Mapping[str, Any] | None = No
     if isinstance(source, Scenario):
         if not overrides:
             return source
-        document, folder, label = source._document, source._folder, source._label
+        document = source._document or source.model_dump(exclude_unset=True)
+        folder, label = source._folder, source._label
     elif isinstance(source, Mapping):
         document, folder, label = dict(source), Path.cwd(), "scenario"
     else:
         path = find_scenario(source)
         document, folder, label = _read(path), path.absolute().parent, str(source)
     document = _normalised(document, label)
-    for key, value in (overrides or {}).items():
-        _override(document, key, _normalised(value, label))
-    try:
-        scenario = Scenario.model_validate(_inherit(document, label), context={"folder": folder})
-    except ValidationError as error:
-        raise InputError(f"{label}: {describe(error, document, DEFAULTS)}") from None
+    changes = {
+        key: _normalised({key.rpartition(".")[2].strip(): value}, label).popitem()[1]
+        for key, value in (overrides or {}).items()
+    }
+    apply_overrides(document, changes)
+
+    def validated(model: type[Model], resolved: Document) -> Model:
+        try:
+            return model.model_validate(resolved, context={"folder": folder})
+        except ValidationError as error:
+            raise InputError(f"{label}: {describe(error, document, resolved)}") from None
+
+    patterns = validated(_Patterns, {"constellations": heirs(document, "constellations")})
+    if sum(each.count for each in patterns.constellations) > MAX_SPACECRAFT:
+        raise InputError(f"{label}: constellations hold over {MAX_SPACECRAFT}; lower a count")
+    scenario = validated(Scenario, resolve(document, patterns.constellations))
     scenario._document, scenario._folder, scenario._label = document, folder, label
     return scenario
 
 
 def parse_value(text: str) -> Any:
     """A value typed on the command line: TOML if it is, `none` to remove a key, else a string."""
+    text, words = text.strip(), {"none": None, "true": True, "false": False}
+    if text.lower() in words:
+        return words[text.lower()]
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return None if text.strip().lower() == "none" else text
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        # TOML has no .5 or 5., but people do.
+        return float(text) if _DECIMAL.fullmatch(text) else text
+    # Without this, a name such as `1 # east` would lose its tail as a comment.
+    return text if "#" in text and not isinstance(value, str | list | dict) else value
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path) -> Document:
+    if path.suffix.lower() in (".h5", ".hdf5"):
+        raise InputError(f"{path} is a result, not a scenario; name a TOML file")
+    if path.stat().st_size > MAX_SCENARIO_BYTES:
+        raise InputError(f"{path} is over 16 MiB, too large for a scenario; name a TOML file")
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}; put text in quotes, write decimals with a point, "
-            "and write paths with forward slashes"
-        ) from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}{describe_syntax(error, text)}") from None
 
 
-def _normalised(value: Any, label: str) -> Any:
+def _normalised(value: Any, label: str, depth: int = 0) -> Any:
     """A deep copy of plain values, with keys in lower case."""
+    if depth > _DEEPEST:
+        raise InputError(f"{label}: tables or lists are nested over {_DEEPEST} deep; flatten them")
     if isinstance(value, Mapping):
-        table = {str(key).lower(): _normalised(item, label) for key, item in value.items()}
-        if len(table) < len(value):
-            keys = [str(key).lower() for key in value]
-            raise InputError(f"{label}: {max(keys, key=keys.count)} stands twice; remove one")
+        keys = [str(key).lower() for key in value]
+        if len(set(keys)) < len(keys):
+            raise InputError(f"{label}: {max(keys, key=keys.count)!r} stands twice; remove one")
+        items = (_normalised(item, label, depth + 1) for item in value.values())
+        table = dict(zip(keys, items, strict=True))
         if isinstance(table.get("kind"), str):
             table["kind"] = choice(table["kind"])
         return table
     if isinstance(value, list | tuple):
-        return [_normalised(item, label) for item in value]
+        return [_normalised(item, label, depth + 1) for item in value]
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-
-
-def _override(document: dict[str, Any], key: str, value: Any) -> None:
-    *path, last = key.strip().split(".")
-    tables = [document]
-    for depth, part in enumerate(path):
-        tables = [child for table in tables for child in _children(table, part, key, path[:depth])]
-    for table in tables:
-        if not isinstance(table, dict):
-            fix = f"name a member, as in {'.'.join(path)}.0.{last}, or all with .*."
-            raise InputError(
-                f"cannot set {key}: {fix if isinstance(table, list) else 'it is not in a table'}"
-            )
-        if value is None and last.lower() not in table:
-            raise InputError(f"cannot remove {key}: it is not set; {suggest(last, table)}")
-        if value is None:
-            del table[last.lower()]
-        else:
-            table[last.lower()] = _normalised(value, key)
-
-
-def _children(node: Any, part: str, key: str, above: list[str]) -> list[Any]:
-    """A table's entry, or a list's members by `*`, name or index."""
-    if isinstance(node, dict):
-        return [node.setdefault(part.lower(), {})]
-    if not isinstance(node, list):
-        raise InputError(f"cannot set {key}: {'.'.join(above)} is a value, not a table")
-    names = [
-        str(item.get("name", k)) if isinstance(item, dict) else str(k)
-        for k, item in enumerate(node)
-    ]
-    if part == "*":
-        return node
-    if part in names:
-        return [node[names.index(part)]]
-    if part.isdecimal() and int(part) < len(node):
-        return [node[int(part)]]
-    raise InputError(
-        f"cannot set {key}: {'.'.join(above)} has no {part!r}; {suggest(part, [*names, '*'])}"
-    )
-
-
-def _inherit(document: dict[str, Any], label: str) -> dict[str, Any]:
-    """Merge the top-level hardware tables into each spacecraft and site."""
-    resolved = {key: value for key, value in document.items() if key not in DEFAULTS}
-    for table, members in DEFAULTS.items():
-        if not isinstance(resolved.get(members), list):
-            raise InputError(f"{label}: {members} is missing; add at least one [[{members}]]")
-        if table in document and not isinstance(document[table], dict):
-            raise InputError(f"{label}: {table} must be a table; write it as [{table}]")
-        resolved[members] = [
-            _merged({table: document[table]} if table in document else {}, member)
-            for member in resolved[members]
-        ]
-    return resolved
-
-
-def _merged(default: Any, own: Any) -> Any:
-    if not (isinstance(default, dict) and isinstance(own, dict)):
-        return own
-    return default | {key: _merged(default.get(key), value) for key, value in own.items()}

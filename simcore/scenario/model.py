@@ -10,15 +10,16 @@ from simcore.core.errors import suggest
 from simcore.physics.constants import DAY_S
 from simcore.scenario.base import InputPath, Latitude, Name, Table, Utc
 from simcore.scenario.operations import Safety, Schedule
-from simcore.scenario.orbit import Orbit
 from simcore.scenario.place import Place
-from simcore.scenario.pointing import Pointing
-from simcore.scenario.power import Battery, Power
+from simcore.scenario.power import Battery
 from simcore.scenario.receiver import Receiver
+from simcore.scenario.spacecraft import MAX_SPACECRAFT, Constellation, Spacecraft
 from simcore.scenario.surface import Load, Solar
-from simcore.scenario.transmitter import Transmitter
+
+__all__ = ["Campaign", "Scenario", "Site", "Spacecraft"]
 
 MAX_STEPS = 1e12
+MAX_SITES = 1000
 MAX_LINKS = 20_000
 
 
@@ -28,7 +29,9 @@ class Campaign(Table):
     start: Utc
     """UTC, unless it has an offset."""
     duration_days: float = Field(ge=1e-8, le=36_525.0)
+    """In days of 86,400 s."""
     step_s: float = Field(1.0, ge=1e-3, le=3600.0)
+    """Time step. A step is split at each rise, set and interlock."""
     record_s: float = Field(60.0, ge=1e-3, le=1e7)
     """Cadence of the time series, rounded to a whole number of steps."""
     record_links: bool = False
@@ -59,23 +62,14 @@ class Campaign(Table):
         return self
 
 
-class Spacecraft(Table):
-    """One spacecraft. Its tables override the top-level ones key by key."""
-
-    name: Name
-    orbit: Orbit
-    transmitter: Transmitter
-    pointing: Pointing = Pointing()
-    power: Power | None = None
-
-
 class Site(Place):
     """One site. Its tables override the top-level ones key by key."""
 
     name: Name
+    """Names it in results, in `--set` and in `[safety]`."""
     min_elevation_deg: Latitude = -90.0
     """No link below this elevation, whatever the horizon."""
-    priority: float = 0.0
+    priority: float = Field(0.0, ge=-1e6, le=1e6)
     """Under the `priority` policy, higher is served first."""
     receiver: Receiver
     load: Load | None = None
@@ -87,8 +81,10 @@ class Scenario(Table):
     """A validated scenario; get one from `load_scenario`."""
 
     campaign: Campaign
-    spacecraft: tuple[Spacecraft, ...] = Field(min_length=1, max_length=1000)
-    sites: tuple[Site, ...] = Field(min_length=1, max_length=1000)
+    spacecraft: tuple[Spacecraft, ...] = Field(min_length=1, max_length=MAX_SPACECRAFT)
+    # Their members are already among the spacecraft, so a dump that held both would double them.
+    constellations: tuple[Constellation, ...] = Field((), exclude=True)
+    sites: tuple[Site, ...] = Field(min_length=1, max_length=MAX_SITES)
     schedule: Schedule = Schedule()
     safety: Safety = Safety()
 
