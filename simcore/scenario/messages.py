@@ -153,7 +153,7 @@ def _follow(location: Location, unknown: bool) -> tuple[Location, Tables, Tables
     tables: Tables = [Scenario]
     holders = tables
     for at, part in enumerate(location, start=1):
-        fields = [table.model_fields[part] for table in tables if part in table.model_fields]  # type: ignore[index]
+        fields = [table.model_fields[part] for table in tables if part in table.model_fields]
         if isinstance(part, int):
             kept.append(part)
         elif fields or (unknown and at == len(location)):

@@ -14,9 +14,7 @@ def apply_overrides(document: Document, overrides: Mapping[str, Any]) -> None:
     """Set each key in place, in order; None removes it."""
     fresh: list[tuple[Document, str]] = []
     for key, value in overrides.items():
-        parts = [
-            part.strip().strip("\"'") for part in re.sub(r"\[(\d+|\*)]", r".\1", key).split(".")
-        ]
+        parts = re.sub(r"\[(\d+|\*)]", r".\1", key.strip()).split(".")
         if not all(parts):
             raise InputError(f"cannot set {key!r}; write a dotted key such as campaign.step_s")
         last = parts[-1].lower()
@@ -91,6 +89,7 @@ def _members(
     # A name may itself hold dots.
     for length in range(len(parts), 0, -1):
         typed = ".".join(parts[:length])
+        typed = typed if typed in named else typed.strip("\"'")
         if typed in generated and typed not in named:
             node.append(named.setdefault(typed, {"name": typed}))
         if typed in named:
