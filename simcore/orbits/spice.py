@@ -110,6 +110,12 @@ def body_position_km(body: str, et: Floats, frame: str = "J2000") -> Floats:
         return np.asarray(cyice.spkpos_v(body, _epochs(et), frame, "NONE", "MOON")[0])
 
 
+def body_states(body: str, et: Floats) -> Floats:
+    """Geometric states from the Moon's centre in ICRF, as (n, 6)."""
+    with kernels():
+        return np.asarray(cyice.spkezr_v(body, _epochs(et), "J2000", "NONE", "MOON")[0])
+
+
 def rotation(source: str, target: str, et: Floats) -> Floats:
     """Matrices that take vectors from one frame to another, as (n, 3, 3)."""
     with kernels():
@@ -120,16 +126,23 @@ def _epochs(et: Floats) -> Floats:
     return np.ascontiguousarray(et, dtype=np.float64)
 
 
-def check_coverage(start_et: float, end_et: float) -> None:
-    """Refuse dates for which the loaded kernels lack the Sun, the Earth or the Moon's frame."""
+def covers(et: float) -> bool:
+    """Whether the loaded kernels hold the Sun, the Earth and the Moon's frame at `et`."""
     with kernels():
-        for et in (start_et, end_et):
-            try:
-                for body in ("SUN", "EARTH"):
-                    spiceypy.spkpos(body, et, "MOON_ME", "NONE", "MOON")
-            except SpiceyError as error:
-                raise InputError(
-                    f"campaign.start and duration_days reach {et_to_utc(et)}, outside the "
-                    "ephemeris (DE440s covers 1849-12-26 to 2150-01-22); change the dates, or "
-                    "name longer kernels in campaign.kernels"
-                ) from error
+        try:
+            for body in ("SUN", "EARTH"):
+                spiceypy.spkpos(body, et, "MOON_ME", "NONE", "MOON")
+        except SpiceyError:
+            return False
+        return True
+
+
+def check_coverage(start_et: float, end_et: float, why: str = "") -> None:
+    """Refuse dates outside the loaded kernels; `why` explains a reach beyond the campaign."""
+    for et in (start_et, end_et):
+        if not covers(et):
+            raise InputError(
+                f"campaign.start and duration_days reach {et_to_utc(et)}{why}, outside the "
+                "ephemeris (DE440s covers 1849-12-26 to 2150-01-22); change the dates, or "
+                "name longer kernels in campaign.kernels"
+            )

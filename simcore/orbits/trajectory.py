@@ -5,6 +5,9 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from simcore.core.types import Floats
+from simcore.physics.constants import DAY_S
+
+YEAR_S = 365.25 * DAY_S
 
 
 class Trajectory(ABC):
