@@ -1,5 +1,6 @@
 """Running a campaign: to a result file, or for its summary alone."""
 
+import functools
 import hashlib
 import json
 import os
@@ -129,7 +130,7 @@ def _layout(setup: Setup, series: Series) -> Layout:
         records=series.records,
         sites=[site.name for site in scenario.sites],
         spacecraft=[craft.name for craft in scenario.spacecraft],
-        columns=series.columns,
+        groups=[series.scanned, series.sampled],
     )
 
 
@@ -138,8 +139,13 @@ def _provenance(scenario: Scenario) -> dict[str, Any]:
     return {
         "scenario": scenario.model_dump(mode="json"),
         "input_sha256": hashes | {str(path): sha256(path) for path in scenario.input_files()},
-        "versions": {"simcore": __version__} | {name: version(name) for name in _LIBRARIES},
+        "versions": _versions(),
     }
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    return {"simcore": __version__} | {name: version(name) for name in _LIBRARIES}
 
 
 def _identity(setup: Setup, provenance: dict[str, Any]) -> dict[str, str]:

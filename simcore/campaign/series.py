@@ -72,6 +72,7 @@ class Series:
             for craft in range(len(crafts) if self._links else 0):
                 self.sampled += [(f"link_{name}", (index, craft)) for name in _LOOKS]
         self.columns = self.scanned + self.sampled
+        self._charges = [i for i, (name, _) in enumerate(self.scanned) if name.endswith("_wh")]
 
     def starting_within(self, start_s: float, end_s: float) -> range:
         """The records whose times fall in [start_s, end_s)."""
@@ -98,9 +99,8 @@ class Series:
 
     def write(self, writer: Writer, scanned: Floats, sampled: Floats, last: bool) -> None:
         """Append finished records, in the file's units."""
-        for kind in (record.SITE_CHARGE, record.CRAFT_CHARGE):
-            for row in self.row[kind][self.row[kind] >= 0]:
-                scanned[row] /= HOUR_S
+        for row in self._charges:
+            scanned[row] *= 1.0 / HOUR_S
         if last:
             # Powers in a short last record still sum to the energy; a fraction is of what is there.
             share = self._setup.geometry.duration_s / (self._stride * self._step_s) - (
@@ -108,8 +108,7 @@ class Series:
             )
             rows = self.row[record.VISIBLE][self.row[record.VISIBLE] >= 0]
             scanned[rows, -1] = (scanned[rows, -1] / max(share, 1e-12)).clip(max=1.0)
-        writer.append_series(self.scanned, scanned)
-        writer.append_series(self.sampled, sampled)
+        writer.append_series(scanned, sampled)
 
 
 def no_rows(setup: Setup) -> Ints:

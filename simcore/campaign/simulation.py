@@ -1,15 +1,15 @@
 """A campaign in progress: the real terrain and the smooth sphere side by side, span by span."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 
+from simcore.campaign.crew import Crew
 from simcore.campaign.geometry import Geometry, smooth_routes
 from simcore.campaign.ledger import Ledger
 from simcore.campaign.series import Series
-from simcore.campaign.setup import Setup
+from simcore.campaign.setup import Setup, Span
 from simcore.campaign.stepper import Stepper
 from simcore.campaign.summary import Figures, build_summary
 from simcore.campaign.transmitter import build_emitter
@@ -46,18 +46,24 @@ class Simulation:
     def steps(self, threads: int) -> Iterator[float]:
         """Run to the end, yielding the fraction done wherever a checkpoint may be taken."""
         geometry, real = self.setup.geometry, self.steppers[0]
-        with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
+        with Crew(threads) as crew:
+            coming = crew.later(partial(self._prepare, int(self._spans[0])))
             for index in range(self._spans[0], geometry.spans):
-                tracks = geometry.tracks(index)
-                for stepper in self.steppers:
-                    span = stepper.setup.span(index, tracks)
-                    for _ in stepper.through(span, pool):
+                spans, coming = coming(), crew.later(partial(self._prepare, index + 1))
+                for stepper, span in zip(self.steppers, spans, strict=True):
+                    for _ in stepper.through(span, crew):
                         done_s = sum(each.time_s for each in self.steppers) / len(self.steppers)
                         yield done_s / geometry.duration_s
                     if stepper is real and self._spans[1] == index:
                         self.ledger.enter(span, real.event_j, real.state.links["electric_j"])
                         self._spans[1] += 1
                 self._spans[0] += 1
+
+    def _prepare(self, index: int) -> list[Span]:
+        if index >= self.setup.geometry.spans:
+            return []
+        tracks = self.setup.geometry.tracks(index)
+        return [stepper.setup.span(index, tracks) for stepper in self.steppers]
 
     def summary(self) -> Figures:
         smooth = self.steppers[1].state if len(self.steppers) > 1 else None

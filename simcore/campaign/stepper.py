@@ -6,11 +6,11 @@ keep their order while the rest overlaps, so the results do not depend on the th
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from simcore.campaign.crew import Crew, Turn
 from simcore.campaign.series import Series, first_at_or_after, no_rows
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.tables import log_tables
@@ -22,21 +22,9 @@ from simcore.results.writer import Writer
 
 #: Blocks in a batch, at most. Results do not depend on it.
 BATCH_BLOCKS = 128
-_BATCH_VALUES = 2**20
+_BATCH_VALUES = 2**19
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
-
-
-@dataclass
-class _Turn:
-    scanned: threading.Event = field(default_factory=threading.Event)
-    written: threading.Event = field(default_factory=threading.Event)
-    failed: bool = False
-
-    def end(self) -> "_Turn":
-        self.scanned.set()
-        self.written.set()
-        return self
 
 
 class Stepper:
@@ -54,6 +42,7 @@ class Stepper:
         self.event_j = np.zeros(0)
         room = _LOG_ROWS + 3 * (len(self.state.beams) + len(self.state.sites))
         self._log_rows = (np.zeros(room, BEAM_ROW), np.zeros(room, OUTAGE_ROW))
+        self._logged: list[tuple[Records, Records]] = []
         campaign = setup.scenario.campaign
         self._step_s, self._stride = campaign.step_s, campaign.steps_per_record
         fitting = (
@@ -62,6 +51,8 @@ class Stepper:
             else BATCH_BLOCKS
         )
         self._batch_steps = BLOCK * min(max(fitting, 1), BATCH_BLOCKS)
+        # Between rounds come progress and checkpoints.
+        self._round_batches = max(4, 32 // len(self.state.sites))
         # Looking ahead pays only if nearly every usable link is going to fire.
         links = len(self.state.links)
         self._ahead_links = links if len(self.state.sites) == 1 and links <= _AHEAD_LINKS else 0
@@ -71,23 +62,26 @@ class Stepper:
     def time_s(self) -> float:
         return float(self.state.clock["time_s"][0])
 
-    def through(self, span: Span, pool: Executor | None) -> Iterator[None]:
+    def through(self, span: Span, crew: Crew) -> Iterator[None]:
         """Step to the span's end, yielding whenever state and file agree and no thread is busy."""
         if self.time_s == span.start_s:
             self.state.clock["next_event"] = 0
             self.event_j = np.zeros(len(span.events.time_s))
         runs = self._usable_runs(span)
         while self.time_s < span.end_s:
-            start_s, before, jobs = self.time_s, _Turn().end(), []
+            start_s, jobs = self.time_s, []
             batch = int(self.state.clock["step"][0]) // self._batch_steps
-            for _ in range(max(4, 32 // len(self.state.sites))):
+            while start_s < span.end_s and len(jobs) < self._round_batches:
                 end_s = min((batch + 1) * self._batch_steps * self._step_s, span.end_s)
-                turn = _Turn()
-                jobs.append((span, runs, batch * self._batch_steps, start_s, end_s, before, turn))
-                start_s, before, batch = end_s, turn, batch + 1
-                if end_s == span.end_s:
-                    break
-            list((pool.map if pool else map)(self._batch, *zip(*jobs, strict=True)))
+                first_step = batch * self._batch_steps
+                jobs.append(partial(self._batch, span, runs, first_step, start_s, end_s))
+                start_s, batch = end_s, batch + 1
+            crew.run(jobs)
+            if self._writer and self._logged:
+                beams, outages = map(np.concatenate, zip(*self._logged, strict=True))
+                for name, columns in log_tables(beams, outages).items():
+                    self._writer.append_rows(name, columns)
+            self._logged.clear()
             yield
 
     def _usable_runs(self, span: Span) -> Ints:
@@ -106,67 +100,40 @@ class Stepper:
         return np.concatenate(runs)
 
     def _batch(
-        self,
-        span: Span,
-        runs: Ints,
-        first_step: int,
-        start_s: float,
-        end_s: float,
-        before: _Turn,
-        turn: _Turn,
+        self, span: Span, runs: Ints, first_step: int, start_s: float, end_s: float, turn: Turn
     ) -> None:
-        turn.failed, local, series = True, self._local, self._series
-        try:
-            if not hasattr(local, "rows"):
-                local.rows, local.ahead = (
-                    new_scratch(),
-                    np.zeros((self._ahead_links, 2, self._batch_steps)),
-                )
-            ahead = Ahead(local.ahead, first_step)
-            if self._ahead_links:
-                look_ahead(self.setup.plant, span.sky, span.profiles, ahead, runs, local.rows)
-            first_record = first_step // self._stride
-            tape = Tape(
-                np.zeros((len(self.carry), self._batch_steps // self._stride + 2)),
-                self._row,
-                first_record,
-            )
-            last = end_s == self.setup.geometry.duration_s
-            before.scanned.wait()
-            if before.failed:
-                return
-            finished, logged = self._scan(span, ahead, tape, end_s, last)
-            turn.failed = False
-            turn.scanned.set()
-            if series and self._writer:
-                sampled = series.sample(
-                    span, tape, series.starting_within(start_s, end_s), local.rows
-                )
-                before.written.wait()
+        local, series = self._local, self._series
+        if not hasattr(local, "rows"):
+            local.rows = new_scratch()
+            local.ahead = np.zeros((self._ahead_links, 2, self._batch_steps))
+            local.tape = np.empty((len(self.carry), self._batch_steps // self._stride + 2))
+        ahead = Ahead(local.ahead, first_step)
+        if self._ahead_links:
+            look_ahead(self.setup.plant, span.sky, span.profiles, ahead, runs, local.rows)
+        local.tape.fill(0.0)
+        tape = Tape(local.tape, self._row, first_step // self._stride)
+        last = end_s == self.setup.geometry.duration_s
+        with turn.in_order():
+            finished = self._scan(span, ahead, tape, end_s, last)
+        if series and self._writer:
+            sampled = series.sample(span, tape, series.starting_within(start_s, end_s), local.rows)
+            with turn.in_order():
                 series.write(self._writer, finished, sampled, last)
-                for beams, outages in logged:
-                    for name, columns in log_tables(beams, outages).items():
-                        self._writer.append_rows(name, columns)
-        finally:
-            turn.end()
 
-    def _scan(
-        self, span: Span, ahead: Ahead, tape: Tape, end_s: float, last: bool
-    ) -> tuple[Floats, list[tuple[Records, Records]]]:
-        """Returns the finished records, and the rows that were logged."""
+    def _scan(self, span: Span, ahead: Ahead, tape: Tape, end_s: float, last: bool) -> Floats:
+        """Returns the finished records."""
         clock, logs = self.state.clock[0], Logs(*self._log_rows, self.event_j)
         first = int(clock["step"]) // self._stride - tape.first_record
         tape.values[:, first] = self.carry
-        inputs = (self.setup.plant, span.sky, span.profiles, span.events, ahead)
-        logged, done = [], False
+        inputs, done = (self.setup.plant, span.sky, span.profiles, span.events, ahead), False
         while not done:
             done = advance(*inputs, self.state, self._work, tape, logs, end_s, last)
             beams, outages = clock["beams_logged"], clock["outages_logged"]
             if beams or outages:
-                logged.append((logs.beams[:beams].copy(), logs.outages[:outages].copy()))
+                self._logged.append((logs.beams[:beams].copy(), logs.outages[:outages].copy()))
                 clock["beams_logged"] = clock["outages_logged"] = 0
         end = int(clock["step"]) // self._stride - tape.first_record
         self.carry[:] = tape.values[:, end]
         if last:
             end = first_at_or_after(end_s, self._step_s, self._stride) - tape.first_record
-        return tape.values[:, first:end], logged
+        return tape.values[:, first:end]

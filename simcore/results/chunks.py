@@ -1,73 +1,123 @@
 """Compressing chunks ourselves, in the form of HDF5's standard shuffle and deflate filters."""
 
+import struct
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import h5py
 import numpy as np
-from isal import isal_zlib
+from isal import igzip_lib, isal_zlib
 from numpy.typing import NDArray
+
+from simcore.core.jit import kernel
+from simcore.results.guarded import GuardedFile
 
 #: Dataset options that tell every HDF5 reader how to undo `compress`.
 FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
+_ZLIB_HEADER = b"\x78\x01"
+_PROBE_BYTES, _NOISE_RATIO, _STORED_BYTES = 2048, 0.6, 2**15
+
+
+@kernel()
+def _split_words(words: NDArray[np.uint32], planes: NDArray[np.uint8]) -> None:
+    first, second, third, fourth = planes[0], planes[1], planes[2], planes[3]
+    for i in range(len(words)):
+        word = words[i]
+        first[i], second[i], third[i], fourth[i] = word, word >> 8, word >> 16, word >> 24
+
+
+def _shuffle(values: NDArray[Any]) -> NDArray[np.uint8]:
+    """The first byte of every value, then the second, and so on."""
+    planes = np.empty((values.itemsize, len(values)), np.uint8)
+    if values.itemsize % 4:
+        planes[:] = values.view(np.uint8).reshape(len(values), -1).T
+        return planes
+    for half, words in enumerate(values.view("<u4").reshape(len(values), -1).T):
+        _split_words(np.ascontiguousarray(words), planes[4 * half :])
+    return planes
+
+
+def _is_noise(plane: NDArray[np.uint8]) -> bool:
+    def ratio(at: int) -> float:
+        return len(igzip_lib.compress(plane[at : at + _PROBE_BYTES].data, 0)) / _PROBE_BYTES
+
+    ends = (0, len(plane) - _PROBE_BYTES)
+    return len(plane) >= 8 * _PROBE_BYTES and all(ratio(at) > _NOISE_RATIO for at in ends)
 
 
 def compress(values: NDArray[Any]) -> bytes:
-    """One whole chunk."""
-    planes = values.view(np.uint8).reshape(-1, values.itemsize).T
-    return bytes(isal_zlib.compress(planes.tobytes(), 1))
+    """One whole chunk, as a zlib stream.
+
+    A float's last digits take the longest to deflate and hardly shrink, so they are only stored.
+    """
+    planes, noisy = _shuffle(values), 0
+    while noisy < len(planes) - 1 and _is_noise(planes[noisy]):
+        noisy += 1
+    parts: list[Any] = [_ZLIB_HEADER]
+    stored = planes[:noisy].ravel()
+    for at in range(0, len(stored), _STORED_BYTES):
+        block = stored[at : at + _STORED_BYTES].data
+        parts += [struct.pack("<BHH", 0, len(block), len(block) ^ 0xFFFF), block]
+    parts.append(igzip_lib.compress(planes[noisy:].ravel().data, 1))
+    return b"".join([*parts, struct.pack(">I", isal_zlib.adler32(planes.ravel().data))])
 
 
 class Stream:
-    """One column of a dataset, appended to in order and written a whole chunk at a time."""
+    """Columns of datasets that grow in step, and are written a whole chunk at a time."""
 
-    def __init__(self, dataset: h5py.Dataset, column: tuple[int, ...] = ()) -> None:
-        self._dataset, self._column = dataset, column
-        self._grows = dataset.maxshape[0] is None
-        self._buffer = np.zeros(dataset.chunks[0], dataset.dtype)
+    def __init__(
+        self, file: GuardedFile, columns: Sequence[tuple[h5py.Dataset, tuple[int, ...]]]
+    ) -> None:
+        self._file, self._columns, first = file, columns, columns[0][0]
+        self._grows, self._chunk = first.maxshape[0] is None, int(first.chunks[0])
+        self._buffer = np.zeros((len(columns), self._chunk), first.dtype)
         self._filled = 0
-        #: Where each written chunk lies in the file: its offset and its size.
-        self.places: list[tuple[int, int]] = []
+        #: Where each written chunk lies in the file, in the order of writing: offset, then size.
+        self.places = array("q")
 
     def __len__(self) -> int:
-        return len(self.places) * len(self._buffer) + self._filled
+        return len(self.places) // (2 * len(self._columns)) * self._chunk + self._filled
 
     @property
     def pending(self) -> NDArray[Any]:
         """The values that are not in the file yet."""
-        return self._buffer[: self._filled]
+        return self._buffer[:, : self._filled]
 
     def append(self, values: NDArray[Any]) -> None:
-        while len(values):
-            taken = values[: len(self._buffer) - self._filled]
-            self._buffer[self._filled : self._filled + len(taken)] = taken
-            self._filled += len(taken)
-            values = values[len(taken) :]
-            if self._filled == len(self._buffer):
+        """The next values, a row for each column."""
+        while values.size:
+            taken = values[:, : self._chunk - self._filled]
+            self._buffer[:, self._filled : self._filled + taken.shape[1]] = taken
+            self._filled += taken.shape[1]
+            values = values[:, taken.shape[1] :]
+            if self._filled == self._chunk:
                 self._flush()
 
     def _flush(self) -> None:
-        if not np.isfinite(self._buffer).all():
-            raise FloatingPointError(f"{self._dataset.name} holds a value that is not finite")
-        self.write_chunk(compress(self._buffer))
+        for (dataset, _), values in zip(self._columns, self._buffer, strict=True):
+            if not np.isfinite(values).all():
+                raise FloatingPointError(f"{dataset.name} holds a value that is not finite")
+            self.write_chunk(compress(values))
         self._filled = 0
 
     def write_chunk(self, data: bytes) -> None:
-        """Store the next chunk, already compressed."""
-        corner = (len(self.places) * len(self._buffer), *self._column)
+        """Store the next chunk, already compressed; the columns take turns."""
+        chunks, turn = divmod(len(self.places) // 2, len(self._columns))
+        dataset, column = self._columns[turn]
+        corner = (chunks * self._chunk, *column)
         if self._grows:
-            self._dataset.resize((corner[0] + len(self._buffer),))
-        self._dataset.id.write_direct_chunk(corner, data)
-        self.places.append(
-            (self._dataset.id.get_chunk_info_by_coord(corner).byte_offset, len(data))
-        )
+            dataset.resize((corner[0] + self._chunk,))
+        self.places.extend((self._file.write_chunk(dataset, corner, data), len(data)))
 
     def close(self) -> None:
         """Write the last, partial chunk."""
         length = len(self)
         if self._filled:
-            self._buffer[self._filled :] = 0
+            self._buffer[:, self._filled :] = 0
             self._flush()
-        if self._grows:
-            self._dataset.resize((length,))
-        elif length != len(self._dataset):
-            raise RuntimeError(f"{self._dataset.name} got {length} of {len(self._dataset)} values")
+        for dataset, _ in self._columns:
+            if self._grows:
+                dataset.resize((length,))
+            elif length != len(dataset):
+                raise RuntimeError(f"{dataset.name} got {length} of {len(dataset)} values")

@@ -117,7 +117,7 @@ class Workspace:
             self._writer = Writer(self._data, layout)
             with previous.open("rb") as source:
                 for index, stream in enumerate(self._writer.streams):
-                    for offset, size in saved[f"places{index}"]:
+                    for offset, size in saved[f"places{index}"].reshape(-1, 2):
                         source.seek(offset)
                         chunk = source.read(size)
                         zlib.decompress(chunk)  # checks its checksum
@@ -135,10 +135,8 @@ class Workspace:
         header = {"identity": self._identity, "data": self._data.name, "arrays": len(state)}
         arrays: dict[str, Any] = {f"state{index}": array for index, array in enumerate(state)}
         for index, stream in enumerate(self._writer.streams):
-            arrays[f"places{index}"], arrays[f"pending{index}"] = (
-                np.array(stream.places),
-                stream.pending,
-            )
+            arrays[f"places{index}"] = np.array(stream.places, np.int64)
+            arrays[f"pending{index}"] = stream.pending
         scratch = self._folder / "next.unfinished"
         with scratch.open("wb") as out:
             np.savez(out, header=json.dumps(header), **arrays)

@@ -24,7 +24,8 @@ from simcore.results.format import (
     TABLES,
     UNITS,
 )
-from simcore.results.netcdf import GuardedFile, attach, bare_dimension, coordinate
+from simcore.results.guarded import GuardedFile
+from simcore.results.netcdf import attach, bare_dimension, coordinate
 from simcore.terrain.horizon import Route
 
 #: A series' name, and its index along each dimension after time.
@@ -48,7 +49,8 @@ class Layout:
     records: int
     sites: list[str]
     spacecraft: list[str]
-    columns: list[Column]
+    #: The columns of a group arrive together.
+    groups: list[list[Column]]
 
 
 def check_size(target: Path, records: int, columns: int, resume: bool) -> None:
@@ -72,47 +74,42 @@ class Writer:
     def __init__(self, path: Path, layout: Layout) -> None:
         self._layout, self._raw = layout, GuardedFile(path)
         self._file = file = h5py.File(self._raw, "w")
-        chunk = min(layout.records, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(layout.columns), 256))
-        self._time = Stream(
-            file.create_dataset("time", (layout.records,), "f8", chunks=(chunk,), **FILTERS)
-        )
+        columns = [column for group in layout.groups for column in group]
+        chunk = min(layout.records, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
+        time = file.create_dataset("time", (layout.records,), "f8", chunks=(chunk,), **FILTERS)
+        self._time, self._datasets = Stream(self._raw, [(time, ())]), {}
         sizes = {
             "time": layout.records,
             "site": len(layout.sites),
             "spacecraft": len(layout.spacecraft),
         }
-        for name in dict(layout.columns):
+        for name in dict(columns):
             shape = tuple(sizes[dimension] for dimension in SERIES[name].dimensions)
             chunks = (chunk,) + (1,) * (len(shape) - 1)
-            file.create_dataset(name, shape, "f4", chunks=chunks, fillvalue=np.nan, **FILTERS)
-        self._series = {column: Stream(file[column[0]], column[1]) for column in layout.columns}
-        self._tables = {
-            (table, name): Stream(
-                file.create_dataset(
-                    f"{table}/{name}",
-                    (0,),
-                    _table_type(name),
-                    maxshape=(None,),
-                    chunks=(_CHUNK_ROWS,),
-                    **FILTERS,
-                )
+            self._datasets[name] = file.create_dataset(
+                name, shape, "f4", chunks=chunks, fillvalue=np.nan, **FILTERS
             )
+        self._series = [
+            Stream(self._raw, [(self._datasets[name], index) for name, index in group])
+            for group in layout.groups
+        ]
+        self._tables = {
+            (table, name): Stream(self._raw, [(_table_column(file, table, name), ())])
             for table, names in TABLES.items()
             for name in names
         }
-        self.streams = [self._time, *self._series.values(), *self._tables.values()]
+        self.streams = [self._time, *self._series, *self._tables.values()]
 
-    def append_series(self, columns: Sequence[Column], values: Floats) -> None:
-        """The next records, a row of `values` for each column."""
-        for column, row in zip(columns, values, strict=True):
-            self._series[column].append(row)
-        records = np.arange(len(self._time), len(self._series[columns[0]]), dtype=float)
-        self._time.append(records * self._layout.record_s)
-        self._raw.check()
+    def append_series(self, *groups: Floats) -> None:
+        """The next records of each group, a row for each of its columns."""
+        for stream, values in zip(self._series, groups, strict=True):
+            stream.append(values)
+        records = np.arange(len(self._time), len(self._series[0]), dtype=float)
+        self._time.append(records[None] * self._layout.record_s)
 
     def append_rows(self, table: str, rows: Rows) -> None:
         for name in TABLES[table]:
-            self._tables[table, name].append(rows[name])
+            self._tables[table, name].append(rows[name][None])
 
     def sync(self) -> None:
         """Put every written chunk on disk."""
@@ -138,7 +135,7 @@ class Writer:
         )
         coordinate(file, "site", layout.sites)
         coordinate(file, "spacecraft", layout.spacecraft)
-        for name in dict(layout.columns):
+        for name in self._datasets:
             dimensions, units, method, long_name = SERIES[name]
             described = {"units": units, "long_name": long_name, "cell_methods": f"time: {method}"}
             attach(
@@ -175,8 +172,10 @@ class Writer:
         self._raw.close()
 
 
-def _table_type(name: str) -> str:
-    return "i2" if name in INDEX_COLUMNS else "f8" if name.endswith(("_s", "_wh")) else "f4"
+def _table_column(file: h5py.File, table: str, name: str) -> h5py.Dataset:
+    kind = "i2" if name in INDEX_COLUMNS else "f8" if name.endswith(("_s", "_wh")) else "f4"
+    growing = {"maxshape": (None,), "chunks": (_CHUNK_ROWS,)}
+    return file.create_dataset(f"{table}/{name}", (0,), kind, **growing, **FILTERS)
 
 
 def _column_attributes(name: str) -> dict[str, Any]:

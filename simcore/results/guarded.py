@@ -1,0 +1,58 @@
+"""The file under HDF5, which watches its writes."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+
+class GuardedFile(io.FileIO):
+    """A file that keeps a failed write from HDF5, which may crash when closing after one."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._failure: OSError | None = None
+        self._awaited: bytes | None = None
+        self._landed_at = -1
+
+    def write_chunk(self, dataset: h5py.Dataset, corner: tuple[int, ...], data: bytes) -> int:
+        """Store a compressed chunk, and say where in the file it lies."""
+        self._awaited, self._landed_at = data, -1
+        dataset.id.write_direct_chunk(corner, data)
+        self._awaited = None
+        self.check()
+        # HDF5 answers by walking all of the dataset's chunks, so it is asked only as a last resort.
+        if self._landed_at < 0:
+            return int(dataset.id.get_chunk_info_by_coord(corner).byte_offset)
+        return self._landed_at
+
+    def write(self, data: Any) -> int:
+        view = memoryview(data).cast("B")
+        done, awaited = 0, self._awaited
+        # A chunk ends with its checksum.
+        if awaited and len(view) == len(awaited) and view[-16:] == awaited[-16:]:
+            self._landed_at = self.tell()
+        try:
+            while done < len(view) and self._failure is None:
+                done += super().write(view[done:])
+        except OSError as error:
+            self._failure = error
+        return len(view)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+            return size or 0
+
+    def check(self) -> None:
+        """Raise the first failure, if there was one."""
+        if self._failure:
+            raise self._failure
+
+    def sync(self) -> None:
+        self.check()
+        os.fsync(self.fileno())
