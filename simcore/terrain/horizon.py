@@ -4,8 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simcore.core.errors import InputError
 from simcore.core.types import Floats
 from simcore.physics.sphere import smooth_horizon_deg
+
+#: Directions in a site's horizon: two to the Sun's width.
+AZIMUTHS = 1440
+MAX_AZIMUTHS = 36_000
+MAX_MAST_M = 1e4
+#: Maps hold elevations as 16-bit counts of this step, and this count where there is no ground.
+STEP_DEG, HOLE = 0.005, -32768
 
 
 @dataclass(frozen=True)
@@ -31,9 +39,25 @@ class Horizon:
         return np.asarray(np.interp(azimuth_deg, self.azimuth_deg, self.elevation_deg, period=360))
 
 
-def smooth_horizon(lat_deg: float, lon_deg: float, mast_m: float) -> Horizon:
+def smooth_horizon(lat_deg: float, lon_deg: float, mast_m: float, azimuths: int = 360) -> Horizon:
     """The horizon of the reference sphere."""
-    return Horizon(lat_deg, lon_deg, 0.0, mast_m, np.full(360, smooth_horizon_deg(mast_m)))
+    return Horizon(lat_deg, lon_deg, 0.0, mast_m, np.full(azimuths, smooth_horizon_deg(mast_m)))
+
+
+def check_range(name: str, value: float, low: float, high: float) -> None:
+    """Refuse an argument that is out of range or not a number."""
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}; make it from {low:g} to {high:g}")
+
+
+def check_place(lat_deg: float, lon_deg: float) -> None:
+    check_range("the latitude", lat_deg, -90.0, 90.0)
+    check_range("the longitude", lon_deg, -360.0, 360.0)
+
+
+def check_view(mast_m: float, azimuths: int, most: int = MAX_AZIMUTHS) -> None:
+    check_range("--mast-m", mast_m, 0.0, MAX_MAST_M)
+    check_range("--azimuths", azimuths, 1, most)
 
 
 @dataclass(frozen=True)
