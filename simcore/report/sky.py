@@ -16,8 +16,8 @@ from simcore.results.result import Result
 from simcore.terrain.horizon import Horizon
 
 _AZIMUTH_DEG = np.linspace(0.0, 360.0, 1441)
-_DOME_CELLS, _STRIP_CELLS = (220, 220), (150, 300)
-_SHADES = LinearSegmentedColormap.from_list("time", ["#cfe5f4", "#56b4e9", "#0072b2", "#0b2f52"])
+_DOME_CELLS, _STRIP_CELLS = (180, 180), (90, 180)
+_SHADES = LinearSegmentedColormap.from_list("time", ["#d5e9f7", "#9fd0ee", "#56b4e9", "#0a5c96"])
 _GROUND, _SKYLINE = "#b9b0a3", "#4a4238"
 # Over this long, even a low orbit turns by only 16°, so a chord stays near its arc.
 _STRAIGHT_S = 300.0
@@ -59,13 +59,13 @@ def sky_picture(
         skyline_deg = horizon.at(_AZIMUTH_DEG)
         lowest_deg = np.minimum(lowest_deg, skyline_deg)
         highest_deg = np.maximum(highest_deg, skyline_deg)
-    relief_deg = max(highest_deg.max() - lowest_deg.min(), 3.0)
+    relief_deg = max(highest_deg.max() - lowest_deg.min(), 6.0)
     band_deg = (lowest_deg.min() - 0.4 * relief_deg, highest_deg.max() + 0.8 * relief_deg)
     edge_deg = 90.0 - min(lowest_deg.min(), 0.0) + 8.0
     views = (((-edge_deg, edge_deg), (-edge_deg, edge_deg)), ((0.0, 360.0), band_deg))
 
     counts, peak_deg = [np.zeros(_DOME_CELLS), np.zeros(_STRIP_CELLS)], -90.0
-    for azimuth, elevation in track_deg(result, column, range(record_count(result)), 400_000):
+    for azimuth, elevation in track_deg(result, column, range(record_count(result)), 1_000_000):
         peak_deg = elevation.max(initial=peak_deg)
         places = (_east_north(azimuth, 90.0 - elevation), (azimuth, elevation))
         for count, (x, y), view in zip(counts, places, views, strict=True):
@@ -80,7 +80,7 @@ def sky_picture(
             origin="lower",
             aspect="equal" if axes is dome else "auto",
             cmap=_SHADES,
-            norm=LogNorm(0.3, max(count.max(), 1.0)),
+            norm=LogNorm(0.5, max(count.max(), 10.0)),
             interpolation="nearest",
         )
         if axes is dome:

@@ -7,9 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from simcore.core.quantities import duration, prefix, quantity
+from simcore.physics.constants import DAY_S
 from simcore.report.figures import COLORS, draw_envelope, new_figure, tidy, time_axis
 from simcore.report.page import Picture
 from simcore.results.blocks import daily_energy_wh, envelope, record_count
+from simcore.results.format import SERIES
 from simcore.results.result import Result
 
 _BINS = 900
@@ -20,8 +22,16 @@ _PANELS = {
 }
 
 
+def _bins(result: Result, records: range) -> int:
+    # Bins of whole days beat less against a short orbit, and are easier to name.
+    days = len(records) * result.summary["campaign"]["record_s"] / DAY_S
+    return _BINS if days < 150 else math.ceil(days / math.ceil(days / _BINS))
+
+
 def _panels(result: Result, column: int, names: list[str], records: range) -> Figure:
-    found = {name: envelope(result, name, column, _BINS, records) for name in names}
+    found = {
+        name: envelope(result, name, column, _bins(result, records), records) for name in names
+    }
     series = {name: values for name, values in found.items() if values}
     figure = new_figure(9.0, 1.1 + 1.35 * len(series))
     panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
@@ -29,7 +39,12 @@ def _panels(result: Result, column: int, names: list[str], records: range) -> Fi
         words, unit, color = _PANELS[name]
         scale, letter = prefix(values.high.max()) if unit == "W" else (1.0, "")
         unit_s = time_axis(axes, values.edges_s[-1], values.edges_s[0])
-        draw_envelope(axes, values, unit_s, color, 1e3 if unit == "km" else scale)
+        scale = 1e3 if unit == "km" else scale
+        if SERIES[name].method == "point" and len(values.mean) == len(records):
+            marker = "." if len(records) < 20 else ""
+            axes.plot(values.edges_s[:-1] / unit_s, values.mean / scale, color, marker=marker)
+        else:
+            draw_envelope(axes, values, unit_s, color, scale)
         axes.set_ylabel(f"{words} ({letter}{unit})", size=9)
         axes.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))
         if unit == "W":
@@ -42,9 +57,10 @@ def _panels(result: Result, column: int, names: list[str], records: range) -> Fi
 
 
 def _reading(result: Result, records: range) -> str:
-    record_s, per_bin = result.summary["campaign"]["record_s"], math.ceil(len(records) / _BINS)
+    record_s = result.summary["campaign"]["record_s"]
+    per_bin = math.ceil(len(records) / _bins(result, records))
     if per_bin == 1:
-        return f"Each step is one record of {duration(record_s)}."
+        return f"Recorded every {duration(record_s)}."
     return (
         f"The line is the mean over each {duration(per_bin * record_s)}; the band runs from the "
         f"least to the greatest record of {duration(record_s)}."
@@ -70,16 +86,15 @@ def daily_picture(result: Result, column: int) -> Picture:
     """The energy of each day, beside the mean."""
     site, days = list(result.summary["sites"].values())[column], result.summary["campaign"]
     daily_wh, length_days = daily_energy_wh(result, column), days["duration_days"]
-    whole = max(int(length_days), 1)
     scale, letter = prefix(daily_wh.max())
     figure = new_figure(9.0, 2.5)
     axes = figure.subplots()
     if len(daily_wh) <= 100:
         widths = np.minimum(length_days - np.arange(len(daily_wh)), 1.0)
         centres = np.arange(len(daily_wh)) + widths / 2
-        axes.bar(centres, daily_wh / scale, 0.85 * widths, color=COLORS[0])
+        axes.bar(centres, daily_wh / scale, 0.85 * widths, color=COLORS[5])
     else:
-        axes.stairs(daily_wh / scale, fill=True, color=COLORS[0], linewidth=0)
+        axes.stairs(daily_wh / scale, fill=True, color=COLORS[5], linewidth=0)
     caption = "Energy in each 24 h from the start."
     if site["worst_day"] is not None:
         axes.axhline(site["energy_wh_per_day"] / scale, color="black", linestyle="--", lw=0.9)
@@ -89,8 +104,8 @@ def daily_picture(result: Result, column: int) -> Picture:
             f" The dashed line is the mean, {quantity(site['energy_wh_per_day'], 'Wh')}; the "
             f"marker is the worst whole day, {quantity(site['worst_day_wh'], 'Wh')}."
         )
-    if length_days != whole:
-        caption += f" The last bar covers only {duration(length_days % 1.0 * 86400.0)}."
+    if length_days % 1.0:
+        caption += f" The last bar covers only {duration(length_days % 1.0 * DAY_S)}."
     axes.set(xlim=(0.0, length_days), xlabel="Days from the start", ylabel=f"Energy ({letter}Wh)")
     axes.set_ylim(0.0, 1.05 * (daily_wh.max() / scale or 1.0))
     tidy(axes)
