@@ -2,6 +2,7 @@ import copy
 import os
 from pathlib import Path
 
+import h5py
 import pytest
 from hypothesis import settings
 
@@ -60,3 +61,39 @@ def cli(capsys):
         return stop.value.code or 0, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def full_chain(document):
+    """`document` with every stateful part on, and a laser that runs its battery flat."""
+    battery = {"charge_efficiency": 0.95, "discharge_efficiency": 0.9, "min_fraction": 0.2}
+    document["pointing"]["bias_urad"] = 0.05
+    document["power"] = {
+        "array_area_m2": 12.0,
+        "array_efficiency": 0.3,
+        "laser_efficiency": 0.4,
+        "aux_w": 500.0,
+        "battery": {"capacity_wh": 4000.0, **battery},
+    }
+    document["receiver"]["thermal"] = {
+        "heat_capacity_j_k": 15000.0,
+        "radiator_area_m2": 3.0,
+        "environment_k": 90.0,
+        "max_efficiency": 0.6,
+    }
+    document["receiver"]["dust"] = {"fouling_per_s": 1e-8}
+    document["sites"][0] |= {"load": {"power_w": 300.0}, "battery": {"capacity_wh": 600, **battery}}
+    return document
+
+
+@pytest.fixture
+def contents():
+    """Reads every dataset of an HDF5 file into a dictionary."""
+
+    def read(path):
+        with h5py.File(path) as file:
+            names = []
+            file.visit(names.append)
+            return {n: file[n][()] for n in names if isinstance(file[n], h5py.Dataset)}
+
+    return read

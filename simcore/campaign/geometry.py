@@ -1,11 +1,11 @@
 """A campaign's orbits and horizons: all that does not depend on its hardware."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from simcore.orbits import spice
 from simcore.orbits.track import Track, body_track, spacecraft_tracks
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, MOON_RADIUS_M
-from simcore.physics.sphere import local_axes, surface_position_m
+from simcore.physics.sphere import local_axes, smooth_horizon_deg, surface_position_m
 from simcore.scenario.model import Scenario
 from simcore.terrain.horizon import Horizon, Route, smooth_horizon
 
@@ -26,6 +26,9 @@ from simcore.terrain.horizon import Horizon, Route, smooth_horizon
 SPAN_S = 32 * DAY_S
 # The lowest point of the Moon is 9.1 km below the reference sphere.
 _BELOW_ANY_TERRAIN_M = MOON_RADIUS_M - 10e3
+# Each is at most half a megabyte.
+_KEPT_RESULTS = 256
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,15 @@ class Geometry:
     facts: tuple[dict[str, Any], ...]
     warnings: tuple[str, ...]
     sampled: dict[int, list[Track]] = field(default_factory=dict)
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A presampled geometry serves many campaigns, so it keeps what follows from it alone."""
+        if not self.sampled or (key not in self._kept and len(self._kept) >= _KEPT_RESULTS):
+            return compute()
+        if key not in self._kept:
+            self._kept[key] = compute()
+        return cast(T, self._kept[key])
 
     @property
     def spans(self) -> int:
@@ -128,6 +140,14 @@ def smooth_routes(routes: Sequence[Route]) -> tuple[Route, ...]:
             tuple(smooth_horizon(h.lat_deg, h.lon_deg, h.mast_m) for h in route.horizons),
         )
         for route in routes
+    )
+
+
+def is_smooth(route: Route) -> bool:
+    """Whether the site already stands on the bare sphere."""
+    return all(
+        h.ground_m == 0.0 and (h.elevation_deg == smooth_horizon_deg(h.mast_m)).all()
+        for h in route.horizons
     )
 
 

@@ -1,6 +1,7 @@
 """What follows from a span's events alone: passes, gaps, nights and eclipses."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,30 +9,23 @@ from simcore.campaign.setup import Setup, Span
 from simcore.core.types import Floats, Records
 from simcore.engine import sun
 from simcore.engine.params import Reason
-from simcore.engine.sample import pass_ranges
+from simcore.engine.sample import measure_passes
+from simcore.engine.state import record_type
 from simcore.physics.constants import HOUR_S
+from simcore.physics.pointing import point_ahead_rad
 from simcore.results.writer import Rows, Writer
 
-_SITE = np.dtype(
-    [
-        (name, "f8")
-        for name in [
-            "passes",
-            "gap_s",
-            "longest_gap_s",
-            "dark_s",
-            "longest_dark_s",
-            "night_s",
-            "night_seen_s",
-            "sunlit_s",
-            "insolation_j_m2",
-        ]
-    ]
+Joins = Sequence[Callable[[list[float]], float]]
+
+_SITE = record_type(
+    "",
+    "passes gap_s longest_gap_s dark_s longest_dark_s night_s night_seen_s "
+    "sunlit_s insolation_j_m2",
 )
-_PASS = np.dtype(
-    [(name, "f8") for name in ["start_s", "end_s", "least_m", "most_m", "range_m_s", "energy_j"]]
-)
-_CRAFT = np.dtype([(name, "f8") for name in ["eclipses", "eclipse_s", "longest_eclipse_s"]])
+_CRAFT = record_type("", "eclipses eclipse_s longest_eclipse_s")
+# How each column of an interval's two halves combines; the first two are its start and end.
+_PASS_JOINS: Joins = (min, max, sum, min, sum, max, max, max)
+_ECLIPSE_JOINS: Joins = (min, max, sum)
 
 
 def _intervals(time_s: Floats, on: np.typing.NDArray[np.bool_]) -> tuple[Records, Records]:
@@ -62,8 +56,8 @@ class Ledger:
         self.sites, self.crafts = np.zeros(sites, _SITE), np.zeros(crafts, _CRAFT)
         self.hourly_seen_s = np.zeros((sites, math.ceil(self._duration_s / HOUR_S)), np.float32)
         # Passes and eclipses that a span's end cut in two; NaN where there is none.
-        self._open_passes = np.full(crafts * sites, np.nan, _PASS)
-        self._open_eclipses = np.full((crafts, 2, 3), np.nan)
+        self._open_passes = np.full((crafts * sites, len(_PASS_JOINS)), np.nan)
+        self._open_eclipses = np.full((crafts, 2, len(_ECLIPSE_JOINS)), np.nan)
         self.arrays = [
             self.sites,
             self.crafts,
@@ -77,7 +71,8 @@ class Ledger:
         events, sites = span.events, len(self.sites)
         order = np.argsort(events.link, kind="stable")
         by_link = np.split(order, np.cumsum(np.bincount(events.link))[:-1])
-        passes, seen = [], [[] for _ in range(sites)]  # type: ignore[var-annotated]
+        passes = []
+        seen: list[list[tuple[Floats, Floats]]] = [[] for _ in range(sites)]
         for link, own in enumerate(by_link):
             time_s, energy_j = (
                 np.append(events.time_s[own], span.end_s),
@@ -113,42 +108,38 @@ class Ledger:
         self, span: Span, link: int, start_s: Floats, end_s: Floats, energy_j: Floats
     ) -> Rows:
         craft, site = divmod(link, len(self.sites))
-        rows, ranges_m = np.zeros(len(start_s), _PASS), np.zeros((3, len(start_s)))
+        measured = np.zeros((5, len(start_s)))
         if self._writer:
-            pass_ranges(span.sky, craft, site, start_s, end_s, ranges_m)
-        rows["start_s"], rows["end_s"], rows["energy_j"] = start_s, end_s, energy_j
-        rows["least_m"], rows["range_m_s"], rows["most_m"] = (
-            ranges_m[0],
-            ranges_m[1] * (end_s - start_s),
-            ranges_m[2],
-        )
-        held = self._open_passes[link : link + 1]
-        if not np.isnan(held["start_s"][0]):
-            if len(rows) and start_s[0] == span.start_s:
-                for key, join in (
-                    ("start_s", min),
-                    ("least_m", min),
-                    ("most_m", max),
-                    ("range_m_s", sum),
-                    ("energy_j", sum),
-                ):
-                    rows[key][0] = join((rows[key][0], held[key][0]))
-            else:
-                rows = np.concatenate([held, rows])
-            held["start_s"] = np.nan
-        if len(rows) and rows["end_s"][-1] == span.end_s < self._duration_s:
-            held[0], rows = rows[-1], rows[:-1]
+            measure_passes(span.sky, craft, site, start_s, end_s, measured)
+        measured[1] *= end_s - start_s
+        rows = np.column_stack([start_s, end_s, energy_j, *measured])
+        rows = self._join(span, rows, self._open_passes[link], _PASS_JOINS)
+        start_s, end_s, energy_j, least_m, range_m_s, most_m, speed_m_s, slew_rad_s = rows.T
         self.sites["passes"][site] += len(rows)
         return {
             "spacecraft": np.full(len(rows), craft),
             "site": np.full(len(rows), site),
-            "start_s": rows["start_s"],
-            "end_s": rows["end_s"],
-            "min_range_m": rows["least_m"],
-            "mean_range_m": rows["range_m_s"] / np.maximum(rows["end_s"] - rows["start_s"], 1e-300),
-            "max_range_m": rows["most_m"],
-            "energy_wh": rows["energy_j"] / HOUR_S,
+            "start_s": start_s,
+            "end_s": end_s,
+            "min_range_m": least_m,
+            "mean_range_m": range_m_s / np.maximum(end_s - start_s, 1e-300),
+            "max_range_m": most_m,
+            "max_point_ahead_urad": 1e6 * point_ahead_rad(speed_m_s),
+            "max_slew_deg_s": np.degrees(slew_rad_s),
+            "energy_wh": energy_j / HOUR_S,
         }
+
+    def _join(self, span: Span, rows: Floats, held: Floats, joins: Joins) -> Floats:
+        """Join on the interval that the last span's end cut, and hold back one that this cuts."""
+        if not np.isnan(held[0]):
+            if len(rows) and rows[0, 0] == span.start_s:
+                rows[0] = [join(pair) for join, *pair in zip(joins, held, rows[0], strict=True)]
+            else:
+                rows = np.vstack([held, rows])
+            held[:] = np.nan
+        if len(rows) and rows[-1, 1] == span.end_s < self._duration_s:
+            held[:], rows = rows[-1], rows[:-1]
+        return rows
 
     def _site(self, span: Span, index: int, rises_s: Floats, sets_s: Floats) -> None:
         site, light = self.sites[index], span.daylight[index]
@@ -191,15 +182,7 @@ class Ledger:
         starts, ends = _intervals(time_s, state != sun.LIT)
         total_s = np.append(0.0, np.cumsum(np.diff(time_s) * (state == sun.TOTAL)))
         rows = np.column_stack([time_s[starts], time_s[ends], total_s[ends] - total_s[starts]])
-        held = self._open_eclipses[craft, body]
-        if not np.isnan(held[0]):
-            if len(rows) and rows[0, 0] == span.start_s:
-                rows[0] = held[0], rows[0, 1], rows[0, 2] + held[2]
-            else:
-                rows = np.vstack([held, rows])
-            held[:] = np.nan
-        if len(rows) and rows[-1, 1] == span.end_s < self._duration_s:
-            held[:], rows = rows[-1], rows[:-1]
+        rows = self._join(span, rows, self._open_eclipses[craft, body], _ECLIPSE_JOINS)
         books, lengths_s = self.crafts[craft], rows[:, 1] - rows[:, 0]
         books["eclipses"] += len(rows)
         books["eclipse_s"] += lengths_s.sum()

@@ -18,7 +18,7 @@ from simcore.campaign.simulation import Simulation, build_setup
 from simcore.campaign.summary import Figures
 from simcore.core.errors import InputError, collect_warnings, warn
 from simcore.core.files import check_output, sha256
-from simcore.core.jit import source_digest
+from simcore.core.jit_cache import source_digest
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
 from simcore.orbits import spice
@@ -56,9 +56,9 @@ def run(
     with collect_warnings() as warnings, Workspace(target, force, resume) as workspace:
         _check_cadence(scenario)
         setup = build_setup(scenario, build_geometry(scenario))
-        series, provenance = Series(setup), _provenance(scenario)
+        series, origin = Series(setup), provenance(scenario)
         check_size(target, series.records, len(series.columns), resume)
-        writer, saved = workspace.open(_layout(setup, series), _identity(setup, provenance))
+        writer, saved = workspace.open(_layout(setup, series), _identity(setup, origin))
         simulation = Simulation(setup, series, writer)
         if saved:
             simulation.restore(saved)
@@ -71,7 +71,7 @@ def run(
                 progress(done)
         summary = simulation.summary() | {"warnings": warnings}
         daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
-        writer.finish(daily_wh, setup.routes, {"summary": summary, **provenance})
+        writer.finish(daily_wh, setup.routes, {"summary": summary, **origin})
         workspace.publish()
     return Result(target)
 
@@ -134,7 +134,8 @@ def _layout(setup: Setup, series: Series) -> Layout:
     )
 
 
-def _provenance(scenario: Scenario) -> dict[str, Any]:
+def provenance(scenario: Scenario) -> dict[str, Any]:
+    """The resolved scenario, its inputs' hashes and the versions in use."""
     hashes = {path.name: sha256(path) for path in spice.default_kernels()}
     return {
         "scenario": scenario.model_dump(mode="json"),
@@ -148,15 +149,13 @@ def _versions() -> dict[str, str]:
     return {"simcore": __version__} | {name: version(name) for name in _LIBRARIES}
 
 
-def _identity(setup: Setup, provenance: dict[str, Any]) -> dict[str, str]:
+def _identity(setup: Setup, origin: dict[str, Any]) -> dict[str, str]:
     """What must be unchanged for a checkpoint to hold, by the words that a refusal uses."""
     horizons = [horizon.elevation_deg for route in setup.routes for horizon in route.horizons]
     parts = {
-        "the scenario": json.dumps(provenance["scenario"]).encode(),
-        "an input file": json.dumps(provenance["input_sha256"]).encode()
+        "the scenario": json.dumps(origin["scenario"]).encode(),
+        "an input file": json.dumps(origin["input_sha256"]).encode()
         + np.concatenate(horizons).tobytes(),
-        "simcore or a library": json.dumps(
-            [provenance["versions"], source_digest(__name__)]
-        ).encode(),
+        "simcore or a library": json.dumps([origin["versions"], source_digest(__name__)]).encode(),
     }
     return {name: hashlib.sha256(data).hexdigest() for name, data in parts.items()}

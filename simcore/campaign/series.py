@@ -12,7 +12,7 @@ from simcore.engine.record import Tape
 from simcore.physics.constants import HOUR_S
 from simcore.results.writer import Column, Writer
 
-_LOOKS = ("range_m", "azimuth_deg", "elevation_deg", "jitter_urad", "capture")
+_LOOKS = ("range_m", "azimuth_deg", "elevation_deg", "jitter_urad", "point_ahead_urad", "capture")
 
 
 def first_at_or_after(time_s: float, step_s: float, stride: int = 1) -> int:

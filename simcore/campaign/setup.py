@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -83,17 +84,23 @@ class Setup:
         sky = pack_sky(tracks, self._ground)
         curves = {key: curve.over(*bounds_s) for key, curve in self._curves.items()}
         so_far = slow.pack_profiles(curves, owners)
-        shadows = []
+        shadows, once, real = [], self.geometry.once, self.routes is self.geometry.routes
         for row, craft in enumerate(scenario.spacecraft):
-            bodies = (sun.MOON, sun.EARTH)
+            find = partial(shadow_changes, self.plant, sky, so_far, row)
             shadows.append(
-                [shadow_changes(self.plant, sky, so_far, row, body, *bounds_s) for body in bodies]
+                [
+                    once(("shadow", index, row, body), partial(find, body, *bounds_s))
+                    for body in (sun.MOON, sun.EARTH)
+                ]
             )
             if craft.power:
                 curves[params.ARRAY_W, row] = slow.array_curve(
                     craft.power, sky, row, shadows[row], *bounds_s
                 )
-        daylight = [slow.daylight(sky, row, *bounds_s) for row in range(len(scenario.sites))]
+        daylight = [
+            once(("daylight", index, row, real), partial(slow.daylight, sky, row, *bounds_s))
+            for row in range(len(scenario.sites))
+        ]
         for row, (site, light) in enumerate(zip(scenario.sites, daylight, strict=True)):
             curves[params.SUNLIT, row] = Curve(light.time_s, light.fraction)
             for kind, make in (

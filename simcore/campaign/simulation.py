@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from simcore.campaign.crew import Crew
-from simcore.campaign.geometry import Geometry, smooth_routes
+from simcore.campaign.geometry import Geometry, is_smooth, smooth_routes
 from simcore.campaign.ledger import Ledger
 from simcore.campaign.series import Series
 from simcore.campaign.setup import Setup, Span
@@ -35,7 +35,7 @@ class Simulation:
     ) -> None:
         self.setup, self.ledger = setup, Ledger(setup, writer)
         self.steppers = [Stepper(setup, series, writer)]
-        if setup.scenario.campaign.compare_smooth:
+        if setup.scenario.campaign.compare_smooth and not all(map(is_smooth, setup.routes)):
             routes = smooth_routes(setup.routes)
             self.steppers.append(
                 Stepper(Setup(setup.scenario, setup.geometry, setup.emitters, routes))
@@ -66,7 +66,7 @@ class Simulation:
         return [stepper.setup.span(index, tracks) for stepper in self.steppers]
 
     def summary(self) -> Figures:
-        smooth = self.steppers[1].state if len(self.steppers) > 1 else None
+        smooth = self.steppers[-1].state if self.setup.scenario.campaign.compare_smooth else None
         return build_summary(self.setup, self.steppers[0].state, self.ledger, smooth)
 
     def _fixed_arrays(self) -> list[Records]:

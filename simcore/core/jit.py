@@ -1,28 +1,20 @@
-"""Compilation with numba, and a disk cache that cannot serve stale or damaged code."""
+"""Compilation with numba."""
 
-import contextlib
-import functools
-import hashlib
-import logging
-import re
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, types
+from numba.core import types
 from numba.core.typing import templates
 
-from simcore.core.paths import PACKAGE, cache_dir
+from simcore.core.jit_cache import cache_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Lets sums vectorise. Infinity stays meaningful: it stands for "no limit".
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp", "nnan"}
-_IMPORT = re.compile(r"^from simcore\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
-_log = logging.getLogger("simcore")
-_compiled: list[Any] = []
-_announced = threading.Event()
+#: What only other kernels call; numba itself holds these only weakly.
+INNER: list[Any] = []
 
 
 def equation(function: F) -> F:
@@ -46,7 +38,7 @@ def kernel(*, fast: bool = False, allocates: bool = False, inner: bool = False) 
             function
         )
         if not numba.config.DISABLE_JIT:
-            compiled._cache = _cache_for(function)
+            compiled._cache = cache_for(function)
         return cast(F, compiled)
 
     return decorate
@@ -61,63 +53,6 @@ def _for_kernels(function: F, **options: Any) -> F:
     )(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
-    _compiled.append(compiled)  # numba itself holds it only weakly
+    INNER.append(compiled)
     templates.infer_global(function, types.Dispatcher(compiled))
     return function
-
-
-@functools.cache
-def _read(module: str) -> tuple[str, tuple[str, ...]]:
-    path = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
-    text = path.read_text(encoding="utf-8") if path.is_file() else ""
-    imported = []
-    for parent, names in _IMPORT.findall(text):
-        imported += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
-    return text, tuple(imported)
-
-
-@functools.cache
-def source_digest(module: str) -> str:
-    """Hash of a simcore module and of all that it imports; numba watches only the one file."""
-    seen, pending = set(), [module.removeprefix("simcore.")]
-    while pending:
-        name = pending.pop()
-        if name not in seen:
-            seen.add(name)
-            pending += _read(name)[1]
-    text = "".join(_read(name)[0] for name in sorted(seen))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-class _HealingCache(caching.FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            found = super().load_overload(signature, context)
-        except Exception:
-            # Unpickling a damaged entry can raise anything; an empty index rebuilds it.
-            with contextlib.suppress(OSError):
-                self.flush()
-            found = None
-        if found is None and not _announced.is_set():
-            _announced.set()
-            _log.info("Compiling kernels; this happens once and takes up to a minute.")
-        return found
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        # A full disk costs only the next start's compile time.
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, data)
-
-
-def _cache_for(function: Callable[..., Any]) -> Any:
-    digest = source_digest(function.__module__)
-    folder = cache_dir("kernels") / f"{numba.__version__}-{digest}"
-    callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        cache = _HealingCache(function)
-    finally:
-        numba.config.CACHE_DIR = callers_folder
-    # Keyed by content alone, so that moving or reinstalling the package compiles nothing.
-    cache._cache_file = caching.IndexDataCacheFile(str(folder), cache._impl.filename_base, digest)
-    return cache

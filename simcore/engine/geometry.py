@@ -68,9 +68,14 @@ def motion(piece: Piece, since_s: float) -> tuple[Vector, Vector]:
 
 
 @equation
-def position_m(sky: Sky, track: int, time_s: float) -> Vector:
+def _motion_at(sky: Sky, track: int, time_s: float) -> tuple[Vector, Vector]:
     index = locate(sky.piece_start_s, sky.first_piece[track], sky.first_piece[track + 1], time_s)
-    return motion(piece_of(sky, index), time_s - sky.piece_start_s[index])[0]
+    return motion(piece_of(sky, index), time_s - sky.piece_start_s[index])
+
+
+@equation
+def position_m(sky: Sky, track: int, time_s: float) -> Vector:
+    return _motion_at(sky, track, time_s)[0]
 
 
 @equation
@@ -131,6 +136,22 @@ def horizon_rad(sky: Sky, station: Station, azimuth_rad: float) -> float:
 
 
 @equation
+def _cross_speed_m2_s2(sight: Vector, velocity: Vector) -> float:
+    """The square of the speed across the line of sight, against the site and in inertial axes."""
+    vx, vy, vz = velocity
+    relative = (vx - MOON_SPIN_RAD_S * sight[1], vy + MOON_SPIN_RAD_S * sight[0], vz)
+    return max(dot(relative, relative) - dot(relative, sight) ** 2 / dot(sight, sight), 0.0)
+
+
+@kernel(fast=True, inner=True)
+def sight_at(sky: Sky, craft: int, site: int, time_s: float) -> tuple[float, float]:
+    """Range, and speed across the line of sight."""
+    place, velocity = _motion_at(sky, craft, time_s)
+    sight = minus(place, antenna_m(station_at(sky, site, time_s)[0]))
+    return norm(sight), math.sqrt(_cross_speed_m2_s2(sight, velocity))
+
+
+@equation
 def next_run(
     sky: Sky, craft: int, site: int, time_s: float, step_s: float, most: int
 ) -> tuple[Piece, float, Station, int]:
@@ -164,13 +185,10 @@ def fill_geometry(
         )
         ranges, speeds, cosines = range_m2[done:], cross_speed_m2_s2[done:], cosine[done:]
         for i in range(count):
-            place, (vx, vy, vz) = motion(piece, since_s + i * step_s)
+            place, velocity = motion(piece, since_s + i * step_s)
             sight = minus(place, antenna_m(station))
-            relative = (vx - MOON_SPIN_RAD_S * sight[1], vy + MOON_SPIN_RAD_S * sight[0], vz)
             ranges[i] = dot(sight, sight)
-            speeds[i] = max(
-                dot(relative, relative) - dot(relative, sight) ** 2 / dot(sight, sight), 0.0
-            )
+            speeds[i] = _cross_speed_m2_s2(sight, velocity)
             cosines[i] = 1.0
         if is_fixed(receiver):
             for i in range(count):

@@ -9,7 +9,7 @@ from simcore.physics.thermal import Thermal
 #: A block is taken in one go only if every step's guessed temperature proves this near its middle.
 GUESS_TOLERANCE_K = 0.1
 # The guess moves in groups of steps, each at most this fraction of the time constant.
-_GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.05
+_GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.025
 
 
 @kernel(fast=True, inner=True)

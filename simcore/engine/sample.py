@@ -4,7 +4,7 @@ import math
 
 from simcore.core.jit import kernel
 from simcore.core.types import Floats, Ints
-from simcore.engine.beam import VARIANCE_RAD2, fill_link
+from simcore.engine.beam import CROSS_SPEED_M2_S2, VARIANCE_RAD2, fill_link
 from simcore.engine.geometry import (
     antenna_m,
     local,
@@ -12,18 +12,18 @@ from simcore.engine.geometry import (
     motion,
     next_run,
     norm,
-    position_m,
-    station_at,
+    sight_at,
 )
 from simcore.engine.params import SUNLIT, Plant, Profiles, Sky, receiver_of
 from simcore.engine.profiles import fill_profile
 from simcore.engine.site import dust_age_s
 from simcore.engine.state import BLOCK
 from simcore.physics.dust import dust_transmission
+from simcore.physics.pointing import point_ahead_rad
 from simcore.physics.special import arctan2
 
-RANGE_M, AZIMUTH_DEG, ELEVATION_DEG, JITTER_URAD, CAPTURE = range(5)
-LINK_SAMPLES = 5
+RANGE_M, AZIMUTH_DEG, ELEVATION_DEG, JITTER_URAD, POINT_AHEAD_URAD, CAPTURE = range(6)
+LINK_SAMPLES = 6
 _RANGE_POINTS = 32
 
 
@@ -71,7 +71,9 @@ def sample_link(
         _fill_look(sky, crafts[at], site, time_s, every_s, out, at, end)
         jitter, variance = out[JITTER_URAD, at:end], rows[VARIANCE_RAD2]
         fill_link(plant, sky, profiles, link, time_s, every_s, rows, out[CAPTURE, at:end], jitter)
+        ahead, speed = out[POINT_AHEAD_URAD, at:end], rows[CROSS_SPEED_M2_S2]
         for i in range(end - at):
+            ahead[i] = 1e6 * point_ahead_rad(math.sqrt(speed[i]))
             jitter[i] = 1e6 * math.sqrt(max(variance[i], 0.0))
         at = end
 
@@ -88,28 +90,26 @@ def sample_site(
         dust[i] = dust_transmission(receiver.fouling_per_s, age_s, 0.0)
 
 
-@kernel(fast=True, inner=True)
-def _range_m(sky: Sky, craft: int, site: int, time_s: float) -> float:
-    return norm(minus(position_m(sky, craft, time_s), antenna_m(station_at(sky, site, time_s)[0])))
-
-
 @kernel()
-def pass_ranges(
+def measure_passes(
     sky: Sky, craft: int, site: int, start_s: Floats, end_s: Floats, out: Floats
 ) -> None:
-    """Rows of `out`: the least, mean and greatest range of each pass, by Simpson's rule."""
+    """Rows of `out`: least, mean and greatest range; greatest speed across the beam, and slew."""
     for index in range(len(start_s)):
         length_s = end_s[index] - start_s[index]
         points = _RANGE_POINTS * (1 + int(length_s / 7200.0))
-        least = most = before = last = mean = _range_m(sky, craft, site, start_s[index])
-        for k in range(1, points + 1):
-            now = _range_m(sky, craft, site, start_s[index] + length_s * k / points)
-            mean += now * (1.0 if k == points else 4.0 if k % 2 else 2.0)
+        least, most, mean, before, last, speed, slew = math.inf, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+        for k in range(points + 1):
+            now, across = sight_at(sky, craft, site, start_s[index] + length_s * k / points)
+            mean += now * (1.0 if k == 0 or k == points else 4.0 if k % 2 else 2.0)  # Simpson
             least, most = min(least, now), max(most, now)
+            speed, slew = max(speed, across), max(slew, across / now)
             if k > 1 and last < min(before, now):
                 # The closest approach lies between samples: take the parabola's vertex.
                 shift = 0.5 * (before - now) / (before - 2.0 * last + now)
                 time_s = start_s[index] + length_s * (k - 1 + shift) / points
-                least = min(least, _range_m(sky, craft, site, time_s))
+                near, across = sight_at(sky, craft, site, time_s)
+                least, speed, slew = min(least, near), max(speed, across), max(slew, across / near)
             before, last = last, now
         out[0, index], out[1, index], out[2, index] = least, mean / (3.0 * points), most
+        out[3, index], out[4, index] = speed, slew

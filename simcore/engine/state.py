@@ -13,41 +13,42 @@ BLOCK = 1024
 _ROW = BLOCK + 40
 
 
-def _layout(whole: str, real: str) -> np.dtype[np.void]:
+def record_type(whole: str, real: str) -> np.dtype[np.void]:
+    """A row of integers and then floats, from their names."""
     fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
     return np.dtype(fields, align=True)
 
 
-CLOCK = _layout("step next_decision next_event beams_logged outages_logged", "time_s")
-LINK = _layout(
+CLOCK = record_type("step next_decision next_event beams_logged outages_logged", "time_s")
+LINK = record_type(
     "status beam chosen",
     "emitted_j captured_j electric_j worth_w optical_w peak_w_m2",
 )
-BEAM = _layout(
+BEAM = record_type(
     "craft site last_site on",
     "ready_s locked_s since_s emitted_j peak_w azimuth_rad elevation_rad captured_j",
 )
-CRAFT = _layout(
+CRAFT = record_type(
     "first_beam end_beam active chosen live reason",
     "array_j emitted_j aux_short_j weakest_w",
 )
-SITE = _layout(
+SITE = record_type(
     "active chosen in_view reason serving last_link",
     "since_s outage_s longest_outage_s temperature_k allowed_w planned_w "
     "planned_optical_w planned_w_m2 "
     "clean_j optical_j electric_j forgone_j peak_w peak_w_m2 peak_k lowest_k damage_s "
     "absorbed_j radiated_j heater_j cooling_j engine_heat_j control_j solar_j load_j",
 )
-STORE = _layout(
+STORE = record_type(
     "",
     "charge_j lowest_j spilled_j short_j short_s lost_j "
     "drawdown_j worst_drawdown_j deficit_j worst_deficit_j rate_short_j",
 )
-BEAM_ROW = _layout(
+BEAM_ROW = record_type(
     "spacecraft site",
     "start_s end_s emitted_j peak_w azimuth_rad elevation_rad end_azimuth_rad end_elevation_rad",
 )
-OUTAGE_ROW = _layout("site reason", "start_s end_s")
+OUTAGE_ROW = record_type("site reason", "start_s end_s")
 
 
 class State(NamedTuple):

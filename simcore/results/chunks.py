@@ -16,7 +16,9 @@ from simcore.results.guarded import GuardedFile
 #: Dataset options that tell every HDF5 reader how to undo `compress`.
 FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
 _ZLIB_HEADER = b"\x78\x01"
-_PROBE_BYTES, _NOISE_RATIO, _STORED_BYTES = 2048, 0.6, 2**15
+_PROBE_BYTES, _STORED_BYTES = 2048, 2**15
+# The lowest byte, and then the next, is noise if a quick deflate of a sample leaves this much.
+_NOISE_RATIOS = (0.6, 0.95)
 
 
 @kernel()
@@ -38,12 +40,12 @@ def _shuffle(values: NDArray[Any]) -> NDArray[np.uint8]:
     return planes
 
 
-def _is_noise(plane: NDArray[np.uint8]) -> bool:
+def _is_noise(plane: NDArray[np.uint8], least: float) -> bool:
     def ratio(at: int) -> float:
         return len(igzip_lib.compress(plane[at : at + _PROBE_BYTES].data, 0)) / _PROBE_BYTES
 
     ends = (0, len(plane) - _PROBE_BYTES)
-    return len(plane) >= 8 * _PROBE_BYTES and all(ratio(at) > _NOISE_RATIO for at in ends)
+    return len(plane) >= 8 * _PROBE_BYTES and all(ratio(at) > least for at in ends)
 
 
 def compress(values: NDArray[Any]) -> bytes:
@@ -52,7 +54,7 @@ def compress(values: NDArray[Any]) -> bytes:
     A float's last digits take the longest to deflate and hardly shrink, so they are only stored.
     """
     planes, noisy = _shuffle(values), 0
-    while noisy < len(planes) - 1 and _is_noise(planes[noisy]):
+    while noisy < len(_NOISE_RATIOS) and _is_noise(planes[noisy], _NOISE_RATIOS[noisy]):
         noisy += 1
     parts: list[Any] = [_ZLIB_HEADER]
     stored = planes[:noisy].ravel()

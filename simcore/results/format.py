@@ -36,6 +36,7 @@ SERIES = {
     "azimuth_deg": Variable(_SITE, "degree", "point", "azimuth of the spacecraft"),
     "elevation_deg": Variable(_SITE, "degree", "point", "elevation of the spacecraft"),
     "jitter_urad": Variable(_SITE, "microradian", "point", "RMS jitter per axis"),
+    "point_ahead_urad": Variable(_SITE, "microradian", "point", "point-ahead angle"),
     "capture": Variable(_SITE, "1", "point", "fraction of the beam that would be captured"),
     "laser_power_w": Variable(_CRAFT, "W", "mean", "optical power of the laser"),
     "array_power_w": Variable(_CRAFT, "W", "mean", "power from the solar array"),
@@ -49,6 +50,7 @@ SERIES |= {
         "azimuth_deg",
         "elevation_deg",
         "jitter_urad",
+        "point_ahead_urad",
         "capture",
     )
 }
@@ -63,6 +65,8 @@ TABLES = {
         "min_range_m",
         "mean_range_m",
         "max_range_m",
+        "max_point_ahead_urad",
+        "max_slew_deg_s",
         "energy_wh",
     ],
     "beams": [
@@ -84,4 +88,12 @@ TABLES = {
 CODES = {"reason": [reason.name.lower() for reason in Reason], "body": ["moon", "earth"]}
 INDEX_COLUMNS = ("spacecraft", "site", *CODES)
 #: A column's units, by the end of its name.
-UNITS = {"s": "s", "m": "m", "w": "W", "wh": "W h", "deg": "degree"}
+UNITS = {
+    "_deg_s": "degree s-1",
+    "_s": "s",
+    "_m": "m",
+    "_w": "W",
+    "_wh": "W h",
+    "_deg": "degree",
+    "_urad": "microradian",
+}

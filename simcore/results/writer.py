@@ -186,7 +186,7 @@ def _column_attributes(name: str) -> dict[str, Any]:
         }
     if name in INDEX_COLUMNS:
         return {"long_name": f"index into /{name}"}
-    return {"units": UNITS[name.rpartition("_")[2]]}
+    return {"units": next(units for end, units in UNITS.items() if name.endswith(end))}
 
 
 def _write_route(group: h5py.Group, site: str, route: Route) -> None:

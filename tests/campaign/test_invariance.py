@@ -1,0 +1,80 @@
+"""What must not change the answer, and what must add up."""
+
+import h5py
+import numpy as np
+import pytest
+
+import simcore
+from simcore.campaign import geometry, stepper
+from simcore.results import writer
+
+
+def energy_wh(document, **campaign):
+    overrides = {f"campaign.{key}": value for key, value in campaign.items()}
+    summary = simcore.summarize(simcore.load_scenario(document, overrides))
+    return summary["sites"]["base"]["energy_wh"]
+
+
+@pytest.mark.parametrize("record_s", [1.0, 7.0, 3600.0, 1e6])
+def test_energy_does_not_depend_on_record_s_and_powers_sum_to_it(full_chain, tmp_path, record_s):
+    expected_wh = energy_wh(full_chain)
+    full_chain["campaign"]["record_s"] = record_s
+    result = simcore.run(full_chain, tmp_path / "run.h5")
+    assert result.summary["sites"]["base"]["energy_wh"] == expected_wh
+    with h5py.File(result.path) as file:
+        summed_wh = file["electric_power_w"][:].sum(dtype=float) * record_s / 3600
+        assert file["daily_energy_wh"][:].sum() == pytest.approx(expected_wh, rel=1e-12)
+    assert summed_wh == pytest.approx(expected_wh, rel=1e-6)
+    assert result.table("passes")["energy_wh"].sum() == pytest.approx(expected_wh, rel=1e-12)
+
+
+@pytest.mark.parametrize(("blocks", "chunk", "threads"), [(1, 100, 1), (3, 4096, 2), (7, 999, 5)])
+def test_batches_chunks_and_threads_change_nothing(
+    full_chain, tmp_path, monkeypatch, contents, blocks, chunk, threads
+):
+    full_chain["campaign"] |= {"duration_days": 40.0, "step_s": 20.0, "record_s": 140.0}
+    expected = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
+    monkeypatch.setattr(stepper, "BATCH_BLOCKS", blocks)
+    monkeypatch.setattr(writer, "_CHUNK_RECORDS", chunk)
+    found = contents(simcore.run(full_chain, tmp_path / "b.h5", threads=threads).path)
+    np.testing.assert_equal(found, expected)
+
+
+def test_passes_eclipses_and_gaps_join_across_spans(full_chain, tmp_path, monkeypatch):
+    full_chain["spacecraft"][0]["orbit"]["raan_deg"] = 80.0
+    whole = simcore.run(full_chain, tmp_path / "a.h5")
+    monkeypatch.setattr(geometry, "SPAN_S", 3600.0)
+    pieces = simcore.run(full_chain, tmp_path / "b.h5")
+    for name, keys in {"passes": ("energy_wh", "mean_range_m"), "eclipses": ("umbra_s",)}.items():
+        assert len(whole.table(name)["start_s"]) > 5
+        for key in ("start_s", "end_s", *keys):
+            assert pieces.table(name)[key] == pytest.approx(whole.table(name)[key], rel=1e-4)
+    for key in ("energy_wh", "passes", "longest_gap_h", "peak_temperature_k", "availability"):
+        expected = whole.summary["sites"]["base"][key]
+        assert pieces.summary["sites"]["base"][key] == pytest.approx(expected, rel=1e-4), key
+
+
+def test_energy_converges_at_second_order(full_chain):
+    del full_chain["power"]
+    full_chain["campaign"]["duration_days"] = 0.15
+    finest_wh = energy_wh(full_chain, step_s=0.001)
+    errors = [abs(energy_wh(full_chain, step_s=step) / finest_wh - 1) for step in (300, 30, 3)]
+    assert errors[0] < 2e-3
+    assert errors[1] < errors[0] / 30
+    assert errors[2] < 1e-6
+
+
+@pytest.mark.parametrize("step_s", [0.1, 1.0, 45.0, 600.0])
+def test_every_balance_closes(full_chain, step_s):
+    full_chain["campaign"]["step_s"] = step_s
+    summary = simcore.summarize(full_chain)
+    site, craft = summary["sites"]["base"], summary["spacecraft"]["orbiter"]
+    assert craft["depth_of_discharge"] == pytest.approx(0.8)
+    assert 0 < site["availability"] < 1
+    for balance in (site["heat_balance_wh"], site["power_balance_wh"], craft["power_balance_wh"]):
+        assert abs(sum(balance.values())) < 1e-9 * max(balance.values())
+    budget = site["loss_budget_wh"]
+    assert min(budget.values()) > 0
+    assert budget.pop("laser") == pytest.approx(craft["laser_energy_wh"], rel=1e-12)
+    assert sum(budget.values()) == pytest.approx(craft["laser_energy_wh"], rel=1e-10)
+    assert sum(site["time_h"].values()) == pytest.approx(24.0)

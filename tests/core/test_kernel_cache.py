@@ -1,0 +1,72 @@
+"""The cache of compiled code, tried on a small copy of the package."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from simcore.core.paths import PACKAGE
+
+LAW = "from simcore.core.jit import equation\n@equation\ndef law(x):\n    return {} * x\n"
+LOOP = """
+from simcore.core.jit import kernel
+from simcore.law import law
+@kernel()
+def loop(x):
+    return law(x)
+"""
+PROGRAM = """
+import logging; logging.basicConfig(); logging.getLogger("simcore").setLevel("INFO")
+from simcore.loop import loop; print(loop(1.0))
+"""
+
+
+@pytest.fixture
+def install(tmp_path):
+    package = tmp_path / "site" / "simcore"
+    shutil.copytree(PACKAGE / "core", package / "core", ignore=lambda *_: ["__pycache__"])
+    for name, text in {"__init__": "", "law": LAW.format(2), "loop": LOOP}.items():
+        (package / f"{name}.py").write_text(text)
+    return package
+
+
+def call(install, cache=None):
+    """The answer, and whether it said that it was compiling."""
+    cache = cache or install.parents[1] / "cache"
+    settings = {"SIMCORE_CACHE_DIR": str(cache), "PYTHONPATH": ""}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", PROGRAM],
+        cwd=install.parent,
+        env=os.environ | settings,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return float(done.stdout), "Compiling" in done.stderr
+
+
+def test_it_compiles_once_outside_the_install_and_again_after_an_edit_elsewhere(install):
+    files = set(install.parent.rglob("*"))
+    assert call(install) == (2.0, True)
+    assert call(install) == (2.0, False)
+    assert set(install.parent.rglob("*")) == files
+    (install / "law.py").write_text(LAW.format(3))
+    assert call(install) == (3.0, True)
+
+
+@pytest.mark.parametrize("harm", ["cut", "bits"])
+def test_a_damaged_entry_is_rebuilt(install, harm):
+    call(install)
+    (path,) = (install.parents[1] / "cache").rglob("loop.loop-*")
+    data = path.read_bytes()
+    # Machine code starts just after the object file's header.
+    at = data.find(b"\x7fELF") + 64 if harm == "bits" else len(data) // 2
+    path.write_bytes(data[:at] + (b"\xcc" * 64 + data[at + 64 :] if harm == "bits" else b""))
+    assert call(install) == (2.0, True)
+    assert call(install) == (2.0, False)
+
+
+def test_it_runs_where_no_cache_can_be_written(install):
+    assert call(install, cache=install / "law.py" / "cache") == (2.0, True)
