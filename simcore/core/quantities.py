@@ -49,7 +49,7 @@ def quantity(value: float | None, unit: str = "", digits: int = 4) -> str:
         return "n/a"
     if unit == "%":
         # 99.998 % of the time is not all of the time.
-        if 1e-9 < 1.0 - value < 1e-2:
+        if 1e-7 < 1.0 - value < 1e-2:
             digits = max(digits, 1 - math.floor(math.log10(1.0 - value)))
         value *= 100.0
     elif unit in _SCALED:

@@ -11,7 +11,7 @@ from simcore.core.errors import InputError, suggest
 from simcore.core.files import check_output
 from simcore.core.quantities import duration, quantity, split_key
 from simcore.core.types import PathLike
-from simcore.physics.constants import DAY_S
+from simcore.physics.constants import DAY_S, HOUR_S
 from simcore.report.page import Block, Cards, Caution, Code, Grid, Section, write_page
 from simcore.report.passes import digest_passes
 from simcore.report.site import Figures, headline_cards, site_blocks
@@ -20,7 +20,7 @@ from simcore.results.result import Result
 #: Sites that get figures of their own, unless the user names them.
 MAX_DETAILED_SITES = 24
 _UNFOLDED_SITES = 3
-_SHOWN_WARNINGS = 6
+_SHOWN_WARNINGS = 4
 _SITE_COLUMNS = {
     "energy_wh_per_day": "Per day",
     "worst_day_wh": "Worst day",
@@ -157,6 +157,8 @@ def _all_sites(sites: Figures, detailed: int) -> Iterator[Section]:
     blocks: list[Block] = [_grid("Site", sites, _SITE_COLUMNS)]
     if detailed < len(sites):
         blocks.append(f"{detailed} of {len(sites)} are shown below; choose others with --site.")
+    if detailed > _UNFOLDED_SITES:
+        blocks.append("Click a site for its figures.")
     yield Section("Sites", blocks)
 
 
@@ -164,10 +166,16 @@ def _grid(what: str, members: Figures, columns: dict[str, str]) -> Grid:
     """A row for each member, with those of `columns` that any member has."""
     keys = [key for key in columns if any(each.get(key) is not None for each in members.values())]
     rows = [
-        [name, *(quantity(figures.get(key), split_key(key)[1], 3) for key in keys)]
-        for name, figures in members.items()
+        [name, *(_cell(key, figures.get(key)) for key in keys)] for name, figures in members.items()
     ]
     return Grid([what, *(columns[key] for key in keys)], rows)
+
+
+def _cell(key: str, value: float | None) -> str:
+    unit = split_key(key)[1]
+    return (
+        duration(value * HOUR_S) if unit == "h" and value is not None else quantity(value, unit, 3)
+    )
 
 
 def _provenance(result: Result) -> Iterator[Block]:

@@ -190,6 +190,8 @@ def _terrain_cost(site: Figures) -> Iterator[Block]:
             if loss >= 0.0
             else f"The site's height and horizon gave {share} more than the sphere would."
         )
+    if "peak_temperature_k" in site:
+        yield "Terrain also changes the sunlight at the site, which may warm the receiver."
 
 
 def _reasons(time_h: Figures) -> Bars:

@@ -65,11 +65,11 @@ def sky_picture(
     views = (((-edge_deg, edge_deg), (-edge_deg, edge_deg)), ((0.0, 360.0), band_deg))
 
     counts, peak_deg = [np.zeros(_DOME_CELLS), np.zeros(_STRIP_CELLS)], -90.0
-    for azimuth, elevation in track_deg(result, column, range(record_count(result)), 1_000_000):
+    for azimuth, elevation in track_deg(result, column, range(record_count(result)), 600_000):
         peak_deg = elevation.max(initial=peak_deg)
         places = (_east_north(azimuth, 90.0 - elevation), (azimuth, elevation))
         for count, (x, y), view in zip(counts, places, views, strict=True):
-            count += np.histogram2d(y, x, count.shape, view[::-1])[0]
+            _add_points(count, x, y, *view)
 
     figure = new_figure(9.0, 3.9)
     dome, strip = figure.subplots(1, 2, width_ratios=(1.0, 1.25))
@@ -104,6 +104,18 @@ def sky_picture(
     if peak_deg < lowest_deg.min():
         caption += f" The highest elevation recorded is {quantity(peak_deg, '°', 3)}."
     return Picture(figure, caption)
+
+
+def _add_points(
+    count: Floats, x: Floats, y: Floats, across: tuple[float, float], up: tuple[float, float]
+) -> None:
+    # Several times faster than numpy.histogram2d, which searches for each point's bin.
+    rows, columns = count.shape
+    row = (y - up[0]) * (rows / (up[1] - up[0]))
+    column = (x - across[0]) * (columns / (across[1] - across[0]))
+    inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+    cells = row[inside].astype(int) * columns + column[inside].astype(int)
+    count += np.bincount(cells, minlength=count.size).reshape(count.shape)
 
 
 def _east_north(azimuth_deg: Floats, radius: Floats | float) -> tuple[Floats, Floats]:

@@ -41,8 +41,8 @@ def _panels(result: Result, column: int, names: list[str], records: range) -> Fi
         unit_s = time_axis(axes, values.edges_s[-1], values.edges_s[0])
         scale = 1e3 if unit == "km" else scale
         if SERIES[name].method == "point" and len(values.mean) == len(records):
-            marker = "." if len(records) < 20 else ""
-            axes.plot(values.edges_s[:-1] / unit_s, values.mean / scale, color, marker=marker)
+            marker, time = "." if len(records) < 20 else "", values.edges_s[:-1] / unit_s
+            axes.plot(time, values.mean / scale, color, marker=marker, clip_on=False)
         else:
             draw_envelope(axes, values, unit_s, color, scale)
         axes.set_ylabel(f"{words} ({letter}{unit})", size=9)
