@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from simcore.core.errors import InputError
-from simcore.core.files import atomic_output
+from simcore.core.files import atomic_output, check_output
 from simcore.core.types import PathLike
 from simcore.results.blocks import Envelope
 
@@ -77,11 +77,16 @@ def _draw(figure: Figure, target: Any, **options: Any) -> None:
         figure.savefig(target, **options)
 
 
-def save_figure(figure: Figure, path: PathLike, force: bool = False) -> None:
-    """Write a PNG, SVG or PDF, whole or not at all."""
+def check_figure(path: PathLike, force: bool) -> Path:
+    """Refuse, before any work, a picture that cannot or must not be written."""
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"cannot draw to {path}; end its name in .png, .svg or .pdf")
-    with atomic_output(path, force) as scratch:
+    return check_output(path, force)
+
+
+def save_figure(figure: Figure, path: PathLike, force: bool = False) -> None:
+    """Write a PNG, SVG or PDF, whole or not at all."""
+    with atomic_output(check_figure(path, force), force) as scratch:
         _draw(figure, scratch)
 
 

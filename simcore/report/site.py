@@ -70,13 +70,15 @@ def headline_cards(site: Figures) -> Cards:
         ("unserved_wh", "Wh", "of the load not met"),
         ("depth_of_discharge", "%", "deepest discharge"),
         ("smallest_battery_wh", "Wh", "smallest battery with no outage"),
-        ("protection_cost_optical_wh", "Wh", "of light given up for protection"),
+        ("protection_cost_wh", "Wh", "given up to protect the receiver"),
+        ("hazard_ground_radius_m", "m", "hazard radius on the ground"),
     ):
         if (value := site.get(key)) is None:
             continue
         if key == "terrain_loss_fraction" and value < 0.0:
             value, label = -value, "more energy than on a smooth sphere"
-        cards.append((quantity(value, unit, 3), label))
+        rough = key == "smallest_battery_wh" and not site.get("smallest_battery_is_exact", True)
+        cards.append((("about " if rough else "") + quantity(value, unit, 3), label))
     return Cards(cards)
 
 

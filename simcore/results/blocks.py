@@ -79,8 +79,10 @@ def table_blocks(result: Result, name: str) -> Iterator[dict[str, NDArray[Any]]]
     """A table's columns as stored: in no order, with indices in place of names."""
     with result._open() as file:
         table = file[name]
+        # A file from an earlier release lacks the columns added since.
+        keys = [key for key in TABLES[name] if key in table]
         for first in range(0, len(table["start_s"]), BLOCK_ROWS):
-            yield {key: table[key][first : first + BLOCK_ROWS] for key in TABLES[name]}
+            yield {key: table[key][first : first + BLOCK_ROWS] for key in keys}
 
 
 def daily_energy_wh(result: Result, column: int) -> Floats:
