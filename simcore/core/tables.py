@@ -69,6 +69,10 @@ class Table:
     @cached_property
     def _marks(self) -> Marks:
         marks = marks_in(itertools.chain(*self.cells.values()))
+        if len(marks.decimal) > 1:
+            return marks._replace(decimal="")
+        if marks.decimal == "." and self.delimiter == ",":
+            return marks._replace(grouping=",")
         # Semicolons come from countries that write 1.500 for fifteen hundred.
         unproven = not marks.decimal and "." not in marks.grouping and self.delimiter != ";"
         return marks._replace(decimal=".") if unproven else marks
@@ -108,11 +112,23 @@ def _gist(cell: str) -> str:
     return "".join(_SPELLINGS.get(word, word) for word in _words(cell) if word != "per")
 
 
+def _by_gist(names: Iterable[str]) -> dict[str, str]:
+    """Of names that differ only in spelling, the first."""
+    known: dict[str, str] = {}
+    for name in names:
+        known.setdefault(_gist(name), name)
+    return known
+
+
+def _either(names: Iterable[str]) -> str:
+    return " or ".join(list(_by_gist(names).values())[:2])
+
+
 def _find_header(
     path: str, lines: list[str], wanted: list[tuple[str, ...]], optional: Sequence[str]
 ) -> tuple[int, str, list[str]]:
     """The header's index in `lines`, its delimiter and its column names."""
-    known = {_gist(name): name for name in itertools.chain(*wanted, optional)}
+    known = _by_gist(itertools.chain(*wanted, optional))
     found, nearest = None, (0, 0, wanted[0])
     for at, line in enumerate(lines[:_HEADER_LINES]):
         for delimiter in _DELIMITERS:
@@ -136,16 +152,16 @@ def _find_header(
         return found
     if nearest[0]:
         raise InputError(
-            f"{path}, line {nearest[1] + 1}: the header has no column {' or '.join(nearest[2])}; "
+            f"{path}, line {nearest[1] + 1}: the header has no column {_either(nearest[2])}; "
             "name it so, with its values in that unit"
         )
-    expected = ",".join(" or ".join(names) for names in wanted)
+    expected = ", ".join(map(_either, wanted))
     raise InputError(f"{path} has no header row; start the table with the columns {expected}")
 
 
 def _is_comment(line: str) -> bool:
     # A spreadsheet's #N/A or #DIV/0! is a bad value, and must not hide its row.
-    return bool(re.match(r'\s*"?#(?![A-Z/0]+[!?]|N/A|NV\b)', line))
+    return bool(re.match(r'\s*```|\s*"?#(?![A-Z/0]+[!?]|N/A|NV\b)', line))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -163,7 +179,7 @@ def _rows(table: Table, lines: list[str], first: int) -> Iterator[tuple[int, lis
     opened = re.compile(rf'(?:^|{re.escape(table.delimiter)}) *"(?:[^"]|"")*$')
     numbered = enumerate(itertools.islice(lines, first, None), start=first + 1)
     for number, line in numbered:
-        if "#" in line:
+        if "#" in line or "`" in line:
             if _is_comment(line):
                 continue
             line = line if '"' in line else re.sub(r"\s+#\s.*", "", line)

@@ -18,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Byte by byte, since a file edited in two programs can hold both encodings.
+_STRAY_BYTES = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
 _log = logging.getLogger("simcore")
 
 
@@ -70,4 +72,4 @@ def _decode(data: bytes, path: PathLike) -> str:
     except UnicodeDecodeError:
         # Nothing marks a code page. Numbers read alike in all of them; only names could differ.
         _log.info("%s is not UTF-8; reading it as Windows-1252.", path)
-        return data.decode("cp1252", errors="replace")
+        return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)

@@ -72,6 +72,7 @@ def test_limits_hold_for_plain_and_gzipped_files(saved, monkeypatch):
         "# azimuth_deg,elevation_deg\n0,1.5\n90,-2.25\n",
         "# azimuth_deg and elevation_deg follow\nelevation_deg,azimuth_deg\n1.5,0\n-2.25,90\n",
         "Of azimuth_deg and elevation_deg\nazimuth_deg elevation_deg\n0 1.5\n90 -2.25\n",
+        "```csv\nazimuth_deg,elevation_deg\n0,1.5\n90,-2.25\n```\n",
         ",azimuth_deg,elevation_deg\n0,0,1.5\n1,90,-2.25\n",
         "azimuth_deg, elevation_deg\n[deg], °\n0, 1.5\nazimuth_deg, elevation_deg\n90, -2.25\n",
         'azimuth_deg,note,elevation_deg\n0,"two\n# lines, ""5",1.5\n90,a 5" rock,-2.25\n',
@@ -89,6 +90,7 @@ def test_forms_of_one_table(saved, content):
     [
         ("a,b\n1.500,2", [1.5]),
         ("a;b\n1,500;0,5", [1.5]),
+        ('a,b\n"1,500",0.5', [1500]),
         ("a;b\n1.500;0.5", [1.5]),
         ("a;b\n1.500;2.000,5", [1500]),
         ('a,b\n"1,500","1,234,567"', [1500]),
@@ -105,6 +107,7 @@ def test_the_rest_of_a_file_settles_its_decimal_mark(saved, rows, values):
         ("a;b\n1.500;2", "line 2: a '1.500' could hold a decimal mark or a thousands"),
         ("a;b\n1,500;2", "thousands"),
         ("a;b\n1.500;0,5", "thousands"),
+        ("a;b\n1.500;0,5\n2;1.5e-6", "thousands"),
         ("a,b\n1,5,2,5", "line 2: 4 values under 2 columns; with decimal commas"),
         ("a,b,,\n1,5,2,5", "4 values under 2 columns"),
         ("a,b\n1,2\n\nnan,2", "line 4: a 'nan' is not a finite number"),
@@ -135,6 +138,14 @@ def test_one_date_settles_the_order_of_its_column(saved):
     assert dates("01/02/2027", "01/13/2027")[0] == "2027-01-02T00:00:00Z"
     with pytest.raises(InputError, match=r"line 2: .* day first or month first"):
         dates("01/02/2027", "02/02/2027")
+
+
+def test_a_column_keeps_the_first_of_its_spellings(saved):
+    assert "lat_deg" in read_table(saved("lat_deg\n1"), [("lat_deg", "latitude_deg")])
+
+
+def test_a_stray_byte_spoils_nothing_else(saved):
+    assert read_text(saved("Crête ".encode() + "à".encode("cp1252"))) == "Crête à"
 
 
 def test_optional_columns_match_as_loosely(saved):
