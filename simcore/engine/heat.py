@@ -7,7 +7,8 @@ from simcore.physics import thermal
 from simcore.physics.thermal import Thermal
 
 #: A block is taken in one go only if every step's guessed temperature proves this near its middle.
-GUESS_TOLERANCE_K = 0.1
+GUESS_TOLERANCE_K = 0.01
+_ATTEMPTS = 4
 # The guess moves in groups of steps, each at most this fraction of the time constant.
 _GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.025
 
@@ -45,7 +46,7 @@ def _follow_guess(
     """Add up the heat that flows at the guessed temperatures, and say whether the guess held.
 
     Stepping one by one would wait on the last temperature at every step; this vectorises, and
-    conserves energy exactly however good the guess is.
+    conserves energy exactly however good the guess is. A guess that failed is improved.
     """
     per_watt_k, count, after_k = step_s / node.heat_capacity_j_k, len(optical_w), kelvin[1:]
     for i in range(count):
@@ -57,6 +58,9 @@ def _follow_guess(
     held = 0
     for i in range(count):
         held += abs(0.5 * (kelvin[i] + after_k[i]) - at_k[i]) < GUESS_TOLERANCE_K
+    if held < count:
+        for i in range(count):
+            at_k[i] = 0.5 * (kelvin[i] + after_k[i])
     return held == count
 
 
@@ -75,8 +79,10 @@ def run_heat(
     """Fill the temperature at each step's start, the output, and the heater's and cooler's draw."""
     count = len(optical_w)
     kelvin[0] = site.temperature_k
-    guessed = _guess(node, optical_w, sun_w, step_s, kelvin[0], at_k)
-    if not (guessed and _follow_guess(node, optical_w, sun_w, step_s, kelvin, at_k)):
+    held = False
+    for _ in range(_ATTEMPTS if _guess(node, optical_w, sun_w, step_s, kelvin[0], at_k) else 0):
+        held = held or _follow_guess(node, optical_w, sun_w, step_s, kelvin, at_k)
+    if not held:
         for i in range(count):
             kelvin[i + 1], at_k[i] = thermal.thermal_step(
                 node, kelvin[i], optical_w[i], sun_w[i], step_s

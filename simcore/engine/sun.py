@@ -49,7 +49,8 @@ def _discs_rad(to_sun: Vector, to_body: Vector, radius_m: float) -> tuple[float,
 
 
 @kernel(inner=True)
-def _past_body(sky: Sky, body: int, time_s: float, place: Vector, to_sun: Vector) -> float:
+def past_body(sky: Sky, body: int, time_s: float, place: Vector, to_sun: Vector) -> float:
+    """The share of the Sun that the Moon or the Earth leaves in view."""
     centre, radius_m = _body(sky, body, time_s)
     to_body = minus(centre, place)
     along_m, far_m2 = dot(to_body, to_sun) / norm(to_sun), dot(to_body, to_body)
@@ -84,7 +85,7 @@ def craft_sunlight(sky: Sky, craft: int, time_s: Floats, out: Floats) -> None:
         to_sun = minus(_sun_m(sky, time_s[i]), place)
         out[0, i] = 1.0
         for body in range(2):
-            out[0, i] *= _past_body(sky, body, time_s[i], place, to_sun)
+            out[0, i] *= past_body(sky, body, time_s[i], place, to_sun)
         out[1, i] = solar_irradiance_w_m2(norm(to_sun))
         out[2, i] = dot(place, to_sun) / (norm(place) * norm(to_sun))
 
@@ -109,16 +110,22 @@ def _over_horizon(sky: Sky, station: Station, seen: Vector, sun_rad: float) -> f
     return min(lit / whole, 1.0)
 
 
+@kernel(fast=True, inner=True)
+def site_fraction(sky: Sky, station: Station, time_s: float) -> tuple[float, float, Vector]:
+    """The Sun's visible fraction, its distance, and its direction as east, north and up."""
+    to_sun = minus(_sun_m(sky, time_s), antenna_m(station))
+    far_m = norm(to_sun)
+    seen = local(station, (to_sun[0] / far_m, to_sun[1] / far_m, to_sun[2] / far_m))
+    fraction = _over_horizon(sky, station, seen, SUN_RADIUS_M / far_m)
+    if fraction > 0.0:
+        fraction *= past_body(sky, EARTH, time_s, antenna_m(station), to_sun)
+    return fraction, far_m, seen
+
+
 @kernel(fast=True)
 def site_sunlight(sky: Sky, site: int, time_s: Floats, out: Floats) -> None:
     """Rows of `out`: visible fraction, irradiance before shadow, then east, north and up."""
     for i in range(len(time_s)):
-        station = station_at(sky, site, time_s[i])[0]
-        to_sun = minus(_sun_m(sky, time_s[i]), antenna_m(station))
-        far_m = norm(to_sun)
-        seen = local(station, (to_sun[0] / far_m, to_sun[1] / far_m, to_sun[2] / far_m))
-        out[0, i] = _over_horizon(sky, station, seen, SUN_RADIUS_M / far_m)
-        if out[0, i] > 0.0:
-            out[0, i] *= _past_body(sky, EARTH, time_s[i], antenna_m(station), to_sun)
-        out[1, i] = solar_irradiance_w_m2(far_m)
+        fraction, far_m, seen = site_fraction(sky, station_at(sky, site, time_s[i])[0], time_s[i])
+        out[0, i], out[1, i] = fraction, solar_irradiance_w_m2(far_m)
         out[2, i], out[3, i], out[4, i] = seen

@@ -1,0 +1,96 @@
+"""The full chain beside per-step geometry from SPICE and Skyfield, and beside a scalar loop.
+
+simcore's time is the whole of `simcore.run` for a year at 1 s, from the scenario to the synced
+file, with kernels and orbit cached and without the second run on a smooth sphere. Each peer is
+timed on the campaign's first steps, and its answers are checked against simcore's.
+"""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import simcore
+from benchmarks import peers, scalar_loop
+from benchmarks.harness import Row, best_times, one_core
+from simcore.campaign.geometry import build_geometry
+from simcore.campaign.simulation import build_setup
+from simcore.orbits import spice
+
+CASES = {"NRHO": "nrho_shackleton", "100 km orbit": "llo_100km"}
+PEER_STEPS, LOOP_DAYS = 100_000, 30.0
+
+
+def _per_step(time_s: float) -> str:
+    return f"{1e9 * time_s:,.1f} ns a step"
+
+
+def _scalar_loop(scenario: simcore.Scenario) -> tuple[object, int]:
+    month = simcore.load_scenario(scenario, {"campaign.duration_days": LOOP_DAYS})
+    geometry = build_geometry(month)
+    setup = build_setup(month, geometry)
+    span, power = setup.span(0, geometry.tracks(0)), month.spacecraft[0].power
+    receiver, steps = month.sites[0].receiver, round(geometry.duration_s)
+    hardware = (
+        power.array_area_m2 * power.array_efficiency,
+        receiver.area_m2 * receiver.thermal.solar_absorptance,
+        receiver.thermal.environment_k,
+    )
+
+    def loop() -> float:
+        return scalar_loop.delivered_j(setup.plant, span.sky, span.profiles, *hardware, steps)
+
+    (figures,) = simcore.summarize(month)["sites"].values()
+    np.testing.assert_allclose(loop() / 3600, figures["energy_wh"], rtol=5e-3)
+    return loop, steps
+
+
+def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
+    year = {"campaign.compare_smooth": False, "campaign.duration_days": 365.0}
+    scenario = simcore.load_scenario(name, year)
+    every_step = simcore.load_scenario(scenario, {"campaign.record_s": 1.0})
+    geometry, spk = build_geometry(scenario), folder / f"{name}.bsp"
+    site, et = geometry.routes[0].horizons[0], geometry.start_et + np.arange(float(PEER_STEPS))
+    peers.write_spk(geometry, PEER_STEPS, spk)
+    skyfield = peers.SkyfieldLook(spk, site)
+    loop, loop_steps = _scalar_loop(scenario)
+
+    def run(which: simcore.Scenario = scenario, threads: int = 1) -> simcore.Result:
+        output = folder / f"{which.campaign.record_s}.h5"
+        return simcore.run(which, output, threads=threads, force=True)
+
+    def ask_spice() -> tuple[np.ndarray, ...]:
+        with spice.kernels([spk]):
+            return peers.spice_look(et, site)
+
+    result = run()
+    with result.dataset() as data:
+        for look in (ask_spice(), skyfield(et)):
+            recorded = slice(len(look[2][::60]))
+            np.testing.assert_allclose(look[1][::60], data.elevation_deg[recorded, 0], atol=1e-3)
+            np.testing.assert_allclose(look[2][::60], data.range_m[recorded, 0], rtol=1e-6, atol=2)
+    steps = result.summary["campaign"]["steps"]
+    with one_core():
+        times_s = best_times(run, ask_spice, lambda: skyfield(et), loop, rounds=7)
+        sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=3)
+    ours_s, *others_s = np.divide(times_s, [steps, PEER_STEPS, PEER_STEPS, loop_steps])
+    names = {"SPICE, geometry alone": 250.0, "Skyfield, geometry alone": None, "scalar loop": None}
+    for (peer, target), peer_s in zip(names.items(), others_s, strict=True):
+        beside = f"{peer}: {_per_step(peer_s)}"
+        yield Row(f"Full chain, {label}", _per_step(ours_s), beside, peer_s / ours_s, target)
+    yield Row(
+        f"Recording every step, {label}",
+        f"{dense_s:.2f} s, {(folder / '1.0.h5').stat().st_size / 1e6:.0f} MB",
+        f"once a minute: {sparse_s:.2f} s",
+        dense_s / sparse_s,
+        at_most=4.0,
+    )
+    one_s, two_s = best_times(run, lambda: run(threads=2), rounds=7)
+    yield Row(f"Two threads, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s, 1.5)
+
+
+def measure() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for label, name in CASES.items():
+            yield from _case(label, name, Path(folder))
