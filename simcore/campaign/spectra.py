@@ -15,12 +15,7 @@ from simcore.physics.constants import HOUR_S
 from simcore.physics.loops import WANTED_GAIN_MARGIN_DB, WANTED_PHASE_MARGIN_DEG, Loop
 from simcore.scenario.pointing import SOURCES, InnerLoop, OuterLoop, Psd
 
-_UNITS_RAD2 = {
-    f"psd_{angle}{square}_{per}hz": scale
-    for angle, scale in (("urad", 1e-12), ("rad", 1.0))
-    for square in ("2", "_2")
-    for per in ("", "per_")
-}
+_UNITS_RAD2 = {"psd_urad2_hz": 1e-12, "psd_rad2_hz": 1.0}
 _FREQUENCIES_HZ = (1e-9, 1e6)
 _MOST_RMS_RAD = 0.1
 _SPEEDS = 33

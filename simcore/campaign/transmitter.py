@@ -7,21 +7,16 @@ from typing import Any
 import numpy as np
 
 from simcore.campaign.memo import memoised
+from simcore.campaign.source import build_source
 from simcore.campaign.spectra import platform_jitter
 from simcore.core.errors import warn
 from simcore.core.types import Floats
-from simcore.engine.params import GAUSSIAN, TOP_HAT, Optics
-from simcore.physics.beam import divergence_rad
-from simcore.physics.fill import (
-    diffraction_main_lobe,
-    effective_m2,
-    fill_penalty,
-    fitted_main_lobe,
-    nearest_beta,
-)
+from simcore.engine.params import GAUSSIAN, TOP_HAT, WAVE_OPTICS, Optics
 from simcore.scenario.model import Spacecraft
 from simcore.scenario.pointing import Pointing
 from simcore.scenario.transmitter import Transmitter
+
+_MODELS = {"gaussian": GAUSSIAN, "top-hat": TOP_HAT, "wave-optics": WAVE_OPTICS}
 
 
 @dataclass(frozen=True)
@@ -49,34 +44,15 @@ def build_emitter(craft: Spacecraft) -> Emitter:
     return emitter
 
 
-@memoised(64)
+@memoised(32)
 def _emitter(transmitter: Transmitter, pointing: Pointing) -> tuple[Emitter, tuple[str, ...]]:
-    aperture_m, fill, fit = transmitter.aperture_m, transmitter.fill_factor, transmitter.fit
-    main_lobe, penalty, cautions = transmitter.main_lobe_efficiency, 0.0, []
-    if fill is not None:
-        if main_lobe != 1.0:
-            cautions.append("transmitter.fill_factor replaces main_lobe_efficiency; remove one")
-        main_lobe = float(
-            fitted_main_lobe(
-                fill, fit.sparse_efficiency, fit.dense_efficiency, fit.knee_fill, fit.exponent
-            )
-        )
-        penalty = fill_penalty(main_lobe, nearest_beta(fill) if fit.beta is None else fit.beta)
-        if main_lobe > (allowed := diffraction_main_lobe(fill)):
-            cautions.append(
-                f"the paper's fit puts {main_lobe:.3f} of the power in the main lobe at a fill of "
-                f"{fill:.3g}, where diffraction allows about {allowed:.3f}"
-            )
-    errors = transmitter.errors
-    m2 = effective_m2(
-        transmitter.m2, errors.piston_rad, 1e-3 * errors.position_mm, aperture_m, penalty
-    )
+    source = build_source(transmitter)
     optics = Optics(
-        model=TOP_HAT if transmitter.beam == "top-hat" else GAUSSIAN,
-        divergence_rad=divergence_rad(1e-9 * transmitter.wavelength_nm, aperture_m, m2),
-        waist_m=0.5 * aperture_m if transmitter.focus == "collimated" else 0.0,
-        optics_efficiency=transmitter.optics_efficiency,
-        main_lobe_efficiency=main_lobe,
+        model=_MODELS[transmitter.beam],
+        divergence_rad=source.divergence_rad,
+        waist_m=0.5 * source.diameter_m if transmitter.focus == "collimated" else 0.0,
+        optics_efficiency=transmitter.optics_efficiency * source.emitted_fraction,
+        main_lobe_efficiency=source.main_lobe_efficiency,
         pointing_efficiency=pointing.efficiency,
         bias_rad=1e-6 * pointing.bias_urad,
         lag_s=pointing.tracking_lag_s,
@@ -85,25 +61,50 @@ def _emitter(transmitter: Transmitter, pointing: Pointing) -> tuple[Emitter, tup
         acquisition_s=pointing.acquisition_s,
         max_slew_rad_s=math.radians(pointing.max_slew_deg_s or math.inf),
     )
-    time_s, variance_rad2, on_loops = (
-        platform_jitter(pointing.psd) if pointing.psd else (np.zeros(1), np.zeros(1), ())
-    )
+    time_s, variance_rad2, cautions = np.zeros(1), np.zeros(1), source.cautions
+    if pointing.psd:
+        time_s, variance_rad2, on_loops = platform_jitter(pointing.psd)
+        cautions += on_loops
+    if pointing.psd and pointing.jitter_urad:
+        cautions += ("pointing.jitter_urad adds to pointing.psd; remove it if they are the same",)
     variance_rad2 = variance_rad2 + (1e-6 * pointing.jitter_urad) ** 2
-    facts = {"aperture_m": aperture_m, "m2": m2, "divergence_urad": 1e6 * optics.divergence_rad}
-    return Emitter(optics, time_s, variance_rad2, facts=facts), (*cautions, *on_loops)
+    pattern = np.zeros(1)
+    if source.diffracting:
+        from simcore.campaign.arrays import table_of  # scipy is slow to import
+
+        pattern = table_of(source.diffracting, optics.bias_rad, optics.point_ahead_uncorrected)
+    facts = source.facts | {
+        "divergence_urad": 1e6 * source.divergence_rad,
+        "least_platform_jitter_urad": 1e6 * math.sqrt(variance_rad2.min()),
+        "most_platform_jitter_urad": 1e6 * math.sqrt(variance_rad2.max()),
+    }
+    return Emitter(optics, time_s, variance_rad2, pattern, facts), cautions
 
 
 def ideal_parts(craft: Spacecraft) -> list[str]:
     """The keys of `transmitter` and `pointing` that were omitted, and so are ideal."""
+    transmitter, pointing = craft.transmitter, craft.pointing
+    shape = (
+        ["m2"] if transmitter.array or transmitter.fill_factor else ["m2", "main_lobe_efficiency"]
+    )
     wanted = {
-        "transmitter": ("m2", "main_lobe_efficiency", "optics_efficiency"),
-        "pointing": ("efficiency", "jitter_urad", "bias_urad"),
+        "transmitter": [
+            *(["errors"] if transmitter.beam == "wave-optics" else shape),
+            "optics_efficiency",
+        ],
+        "pointing": [
+            "efficiency",
+            "psd" if pointing.psd else "jitter_urad",
+            "bias_urad",
+            "tracking_lag_s",
+            "position_error_m",
+            "point_ahead_uncorrected",
+            "acquisition_s",
+        ],
     }
     return [
         f"{table}.{key}"
         for table, keys in wanted.items()
         for key in keys
         if key not in getattr(craft, table).model_fields_set
-        and not (key == "jitter_urad" and craft.pointing.psd)
-        and not (key in ("m2", "main_lobe_efficiency") and craft.transmitter.fill_factor)
     ]

@@ -1,11 +1,15 @@
 """Jitter, capture and peak irradiance of one link over a block. No state, so it all vectorises."""
 
+import math
+
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
+from simcore.engine.arrays import extremes
 from simcore.engine.geometry import fill_geometry
 from simcore.engine.params import (
     JITTER_RAD2,
     TOP_HAT,
+    WAVE_OPTICS,
     Optics,
     Plant,
     Profiles,
@@ -13,13 +17,18 @@ from simcore.engine.params import (
     optics_of,
     receiver_of,
 )
+from simcore.engine.pattern import fill_pattern
 from simcore.engine.profiles import fill_profile
 from simcore.physics import beam
 from simcore.physics.pointing import bias_squared_rad2, jitter_variance_rad2
+from simcore.physics.special import exp_minus
 
 # The scratch rows that `fill_beam` reads; it leaves the total jitter in VARIANCE_RAD2.
 RANGE_M2, CROSS_SPEED_M2_S2, COSINE, VARIANCE_RAD2 = range(4)
-_OFFSET = 4
+# Rows of work; `link_at` keeps its answers in the two after them.
+_OFFSET, _WORK, _ANSWERS = 4, 5, 8
+# Up to this offset the Marcum series runs across the block; a fill past the other is all caught.
+_MODERATE_OFFSET, _ALL_CAUGHT = 64.0, 256.0
 
 
 @kernel(fast=True, inner=True)
@@ -30,32 +39,68 @@ def fill_beam(
     count = len(capture)
     range_m2, speed, cosine = rows[RANGE_M2], rows[CROSS_SPEED_M2_S2], rows[COSINE]
     variance, offset = rows[VARIANCE_RAD2], rows[_OFFSET]
-    for i in range(count):
-        variance[i] = jitter_variance_rad2(
-            variance[i], optics.lag_s, optics.position_error_m, speed[i], range_m2[i]
-        )
+    if optics.lag_s > 0.0 or optics.position_error_m > 0.0:
+        for i in range(count):
+            variance[i] = jitter_variance_rad2(
+                variance[i], optics.lag_s, optics.position_error_m, speed[i], range_m2[i]
+            )
     if optics.model == TOP_HAT:
         for i in range(count):
             spot_m2 = beam.spot_squared_m2(range_m2[i], optics.divergence_rad, optics.waist_m, 0.0)
             peak[i] = beam.top_hat_peak_per_m2(spot_m2) * cosine[i]
             capture[i] = beam.top_hat_capture(peak[i] * area_m2)
-        return
-    far_off = 0
-    for i in range(count):
-        spot_m2 = beam.spot_squared_m2(
-            range_m2[i], optics.divergence_rad, optics.waist_m, variance[i]
-        )
-        per_m2 = beam.gaussian_peak_per_m2(spot_m2)
-        bias_rad2 = bias_squared_rad2(optics.bias_rad, optics.point_ahead_uncorrected, speed[i])
-        peak[i] = per_m2 * cosine[i]
-        offset[i] = beam.disc_fill(per_m2, bias_rad2 * range_m2[i])
-        far_off += offset[i] > beam.SMALL_OFFSET
-    if optics.bias_rad == 0.0 and optics.point_ahead_uncorrected == 0.0:
+    elif optics.model == WAVE_OPTICS:
+        size = rows[_WORK, :count]
         for i in range(count):
+            size[i] = area_m2 * (1.0 / math.pi) * cosine[i] / range_m2[i]
+            offset[i] = bias_squared_rad2(optics.bias_rad, optics.point_ahead_uncorrected, speed[i])
+        fill_pattern(pattern, area_m2, size, variance, offset, rows[_WORK + 1], capture, peak)
+    elif optics.bias_rad == 0.0 and optics.point_ahead_uncorrected == 0.0:
+        for i in range(count):
+            peak[i] = _peak_per_m2(optics, range_m2[i], variance[i]) * cosine[i]
             capture[i] = beam.gaussian_capture(peak[i] * area_m2)
-    elif far_off == 0:
+    else:
         for i in range(count):
-            capture[i] = beam.slightly_biased_capture(peak[i] * area_m2, offset[i])
+            per_m2 = _peak_per_m2(optics, range_m2[i], variance[i])
+            bias_rad2 = bias_squared_rad2(optics.bias_rad, optics.point_ahead_uncorrected, speed[i])
+            peak[i] = per_m2 * cosine[i]
+            offset[i] = beam.disc_fill(per_m2, bias_rad2 * range_m2[i])
+        _fill_biased(area_m2, rows, capture, peak)
+
+
+@equation
+def _peak_per_m2(optics: Optics, range_m2: float, jitter_rad2: float) -> float:
+    spot_m2 = beam.spot_squared_m2(range_m2, optics.divergence_rad, optics.waist_m, jitter_rad2)
+    return float(beam.gaussian_peak_per_m2(spot_m2))
+
+
+@kernel(fast=True, inner=True)
+def _fill_biased(area_m2: float, rows: Floats, capture: Floats, peak: Floats) -> None:
+    """Marcum's Q by the shortest series that serves the block's largest offset."""
+    count, offset = len(capture), rows[_OFFSET]
+    largest = extremes(offset[:count])[1]
+    if largest <= beam.TINY_OFFSET:
+        for i in range(count):
+            capture[i] = beam.slightly_biased_capture(peak[i] * area_m2, offset[i], 5)
+    elif largest <= beam.SMALL_OFFSET:
+        for i in range(count):
+            capture[i] = beam.slightly_biased_capture(peak[i] * area_m2, offset[i], 9)
+    elif largest <= _MODERATE_OFFSET:
+        weight, poisson, gamma = rows[_WORK], rows[_WORK + 1], rows[_WORK + 2]
+        for i in range(count):
+            fill = min(peak[i] * area_m2, _ALL_CAUGHT)
+            weight[i], poisson[i] = exp_minus(offset[i]), exp_minus(fill)
+            gamma[i] = beam.gaussian_capture(fill)
+            capture[i] = weight[i] * gamma[i]
+        for first in range(1, beam.marcum_terms(largest) + 1, 4):
+            for i in range(count):
+                fill, total = min(peak[i] * area_m2, _ALL_CAUGHT), capture[i]
+                term = weight[i], poisson[i], gamma[i]
+                for k in range(4):
+                    term = beam.marcum_term(first + k, fill, offset[i], term[0], term[1], term[2])
+                    total += term[0] * term[2]
+                weight[i], poisson[i], gamma[i] = term
+                capture[i] = min(total, 1.0)
     else:
         for i in range(count):
             capture[i] = beam.biased_capture(peak[i] * area_m2, offset[i])
@@ -103,7 +148,7 @@ def link_at(
     plant: Plant, sky: Sky, profiles: Profiles, link: int, time_s: float, rows: Floats
 ) -> tuple[float, float]:
     """Capture and peak at one time; the first column of `rows` keeps the geometry and jitter."""
-    capture, peak = rows[_OFFSET + 1, :1], rows[_OFFSET + 2, :1]
+    capture, peak = rows[_ANSWERS, :1], rows[_ANSWERS + 1, :1]
     fill_link(plant, sky, profiles, link, time_s, _INSTANT_S, rows, capture, peak)
     return capture[0], peak[0]
 

@@ -8,8 +8,8 @@ from simcore.core.jit import equation
 from simcore.core.types import Real
 from simcore.physics.special import SATURATION, one_minus_exp
 
-# Up to this offset, eight terms of the Marcum series leave a relative error under 1e-8.
-SMALL_OFFSET = 0.5
+# Up to these offsets, five and nine terms of a series leave a relative error under 1e-8.
+TINY_OFFSET, SMALL_OFFSET = 0.125, 0.5
 
 
 def divergence_rad(wavelength_m: Real, aperture_m: Real, m2: Real) -> Real:
@@ -54,23 +54,33 @@ def top_hat_capture(fill: float) -> float:
 
 
 @equation
-def _marcum_series(fill: float, offset: float, centred: float, e_fill: float, terms: int) -> float:
-    """exp(offset) · (1 − Q₁): a Poisson mixture of incomplete gamma functions."""
-    weight, gamma, poisson, total = 1.0, centred, e_fill, centred
-    for k in range(1, terms + 1):
-        weight *= offset * (1.0 / k)
-        poisson *= fill * (1.0 / k)
-        gamma -= poisson
-        total += weight * max(gamma, 0.0)
-    return total
+def slightly_biased_capture(fill: float, offset: float, terms: int) -> float:
+    """`biased_capture` as a power series in the offset, whose terms are Laguerre polynomials."""
+    centred, held = gaussian_capture(fill), min(fill, SATURATION)
+    power, before, laguerre, total = -offset, 0.0, 1.0, -offset
+    for k in range(1, terms):
+        before, laguerre = laguerre, (2.0 - held * (1.0 / k)) * laguerre - before
+        power *= offset * (-k / ((k + 1.0) * (k + 1.0)))
+        total += power * laguerre
+    return centred + (1.0 - centred) * held * total
 
 
 @equation
-def slightly_biased_capture(fill: float, offset: float) -> float:
-    """`biased_capture` for an offset up to SMALL_OFFSET, in a form that vectorises."""
-    centred = gaussian_capture(fill)
-    series = _marcum_series(min(fill, SATURATION), offset, centred, 1.0 - centred, 8)
-    return min(1.0, series * (1.0 - one_minus_exp(offset)))
+def marcum_terms(offset: float) -> int:
+    """How many calls of `marcum_term` leave an error under 1e-9."""
+    return int(offset + 6.5 * math.sqrt(offset)) + 8
+
+
+@equation
+def marcum_term(
+    k: int, fill: float, offset: float, weight: float, poisson: float, gamma: float
+) -> tuple[float, float, float]:
+    """The next factors of 1 − Q₁ = Σ weight · gamma, a Poisson mixture of gamma functions.
+
+    Term zero has the weight exp(−offset), the poisson exp(−fill) and the centred capture as gamma.
+    """
+    poisson *= fill * (1.0 / k)
+    return weight * (offset * (1.0 / k)), poisson, max(gamma - poisson, 0.0)
 
 
 @equation
@@ -80,9 +90,12 @@ def biased_capture(fill: float, offset: float) -> float:
     if abs(gap) > 8.0:
         return 1.0 if gap > 0.0 else 0.0
     if offset <= 200.0:
-        terms = int(offset + 7.0 * math.sqrt(offset)) + 8
-        series = _marcum_series(fill, offset, -math.expm1(-fill), math.exp(-fill), terms)
-        return min(1.0, series * math.exp(-offset))
+        weight, poisson, gamma = math.exp(-offset), math.exp(-fill), -math.expm1(-fill)
+        total = weight * gamma
+        for k in range(1, marcum_terms(offset) + 1):
+            weight, poisson, gamma = marcum_term(k, fill, offset, weight, poisson, gamma)
+            total += weight * gamma
+        return min(1.0, total)
     # Far off centre the rim is almost straight: integrate the chord across the beam.
     total = 0.0
     for k in range(-7, 8):

@@ -1,13 +1,11 @@
 """The paper's empirical model of a partly filled aperture (Turyshev, section V)."""
 
-import math
-
 import numpy as np
 
 from simcore.core.types import Real
 
-#: The paper calibrates β at three fills: dense hex, optimised aperiodic and fill-corrected.
-BETA_AT_FILL = {0.80: 1.5, 0.20: 2.5, 0.10: 3.5}
+#: The paper gives the sparse grid no β of its own; it takes the nearest, the fill-corrected one.
+BETA = {"dense-hex": 1.5, "sparse-grid": 3.5, "fill-corrected": 3.5, "aperiodic": 2.5}
 #: The share of a uniformly lit disc's power inside its first dark ring, 1 − J₀²(3.8317).
 AIRY_MAIN_LOBE = 0.837785
 
@@ -27,11 +25,6 @@ def fitted_main_lobe(
 def diffraction_main_lobe(fill: Real) -> Real:
     """What diffraction leaves in the main lobe of a circle that is evenly thinned to `fill`."""
     return AIRY_MAIN_LOBE * fill
-
-
-def nearest_beta(fill: float) -> float:
-    """The paper's β for the calibrated fill that is nearest in ratio."""
-    return BETA_AT_FILL[min(BETA_AT_FILL, key=lambda known: abs(math.log(known / fill)))]
 
 
 def fill_penalty(main_lobe: Real, beta: Real) -> Real:

@@ -20,6 +20,17 @@ def one_minus_exp(x: float) -> float:
 
 
 @equation
+def exp_minus(x: float) -> float:
+    """exp(−x) for x from 0 to 256, to a relative error of 1e-10 up to 100 and 1e-7 beyond."""
+    y = x * (1 / 2048)
+    tail = 1 / 24 - y * (1 / 120 - y * (1 / 720 - y * (1 / 5040)))
+    value = 1.0 - y * (1.0 - y * (1 / 2 - y * (1 / 6 - y * tail)))
+    for _ in range(11):
+        value *= value
+    return value
+
+
+@equation
 def arctan2(y: float, x: float) -> float:
     """The angle of (x, y) in (−π, π], within 1e-8 rad."""
     small, large = min(abs(x), abs(y)), max(abs(x), abs(y))

@@ -1,0 +1,27 @@
+"""What the paper allows an array's channels to carry, and its structure to weigh."""
+
+import math
+
+#: Stimulated Brillouin scattering sets in here, in narrow-line silica fibre near 1.06 µm.
+BRILLOUIN_ONSET_W = (10.0, 20.0)
+#: Structure and optics, without lasers, power or cooling, for each square metre of outline.
+AREAL_DENSITY_KG_M2 = {
+    "dense-hex": (20.0, 40.0),
+    "sparse-grid": (10.0, 25.0),
+    "fill-corrected": (15.0, 30.0),
+    "aperiodic": (15.0, 35.0),
+}
+
+
+def architecture_for(fill: float) -> str:
+    """The architecture whose range of fills, in the paper, is nearest to this one."""
+    if fill < 0.15:
+        return "sparse-grid" if fill < 0.05 else "fill-corrected"
+    return "aperiodic" if fill < 0.4 else "dense-hex"
+
+
+def structure_mass_kg(architecture: str, aperture_m: float) -> tuple[float, float]:
+    """The low and high ends of the paper's range."""
+    low, high = AREAL_DENSITY_KG_M2[architecture]
+    area_m2 = 0.25 * math.pi * aperture_m**2
+    return low * area_m2, high * area_m2
