@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simcore.campaign.capture_table import capture_table
 from simcore.campaign.memo import memoised
@@ -36,7 +37,7 @@ class Aperture:
     centres_m: Floats
     element_m: float
     diameter_m: float
-    working: Floats
+    working: NDArray[np.bool_]
     pattern: Pattern
     #: The beam width λ/D, which is the pattern's unit of angle.
     width_rad: float

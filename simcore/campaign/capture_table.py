@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import BSpline, make_interp_spline
 
 from simcore.core.types import Floats
@@ -14,10 +15,11 @@ from simcore.physics.pointing import bias_squared_rad2
 #: Point-ahead is resolved in full up to the Moon's escape speed, and covered up to twice that.
 _SHARP_SPEED_M_S, MAX_CROSS_SPEED_M_S = 2400.0, 5000.0
 _SHARP_BIAS_SPAN = 32.0
-_RADIUS_STEP, _BIAS_STEP = 0.125, 0.25
+_STEP = 0.125
 # In widths squared. The pattern's finest detail fades at about this variance.
 _FLOOR = 0.1
-_SHARPNESS_RATIO = 1.4
+# Knots in the logarithm of the sharpness; closer where jitter is small and the rings still show.
+_FIRST_KNOTS, _KNOT_STEP = (0.0, 0.08, 0.18, 0.32, 0.5, 0.7, 0.95), 0.3
 _TOLERANCE = 1e-4
 
 
@@ -34,12 +36,15 @@ def capture_table(
     capture = Capture(pattern, min(sharp, least + _SHARP_BIAS_SPAN), widest)
     bias = np.array([least])
     if most > least:
-        bias = angle_nodes(least, capture.sharp_bias, most, _BIAS_STEP)
-    span = (30.0 * element_width) ** 2 / _FLOOR
-    softness = np.geomspace(span, 1.0, math.ceil(math.log(span, _SHARPNESS_RATIO)))
+        # A wide range of biases takes coarser steps, to keep the table small.
+        step = _STEP * max(1.0, 2.0 * (capture.sharp_bias - least) / _SHARP_BIAS_SPAN)
+        bias = angle_nodes(least, capture.sharp_bias, most, step)
+    last = math.log((30.0 * element_width) ** 2 / _FLOOR)
+    knots = np.append(_FIRST_KNOTS[:-1], np.arange(_FIRST_KNOTS[-1], last, _KNOT_STEP))
+    softness = np.exp(knots[::-1])
     jitter, sharpness = np.sqrt(_FLOOR * (softness - 1.0)), 1.0 / (_FLOOR * softness)
 
-    radius = angle_nodes(0.0, capture.sharp_radius, widest, _RADIUS_STEP)
+    radius = angle_nodes(0.0, capture.sharp_radius, widest, _STEP)
     rims = capture.rims(radius)
     kept = _needed(radius**2, capture.of(rims, jitter[::-5], bias))
     coefficients = capture.of(rims[kept], jitter, bias)
@@ -60,7 +65,7 @@ def capture_table(
     return np.concatenate([header, *parts])
 
 
-def _needed(size: Floats, capture: Floats) -> Floats:
+def _needed(size: Floats, capture: Floats) -> NDArray[np.bool_]:
     """A mask of the sizes through which a spline meets all the others; fewer make longer runs."""
     allowed = _TOLERANCE * np.maximum(capture.max(axis=0), 1e-12)
     kept = np.zeros(len(size), dtype=bool)

@@ -27,7 +27,8 @@ def memoised(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
         @functools.wraps(build)
         def call(*args: P.args, **kwargs: P.kwargs) -> T:
-            return cached(tuple(_contents((*args, *kwargs.values()))), *args, **kwargs)
+            remembered: Callable[..., T] = cached
+            return remembered(tuple(_contents((*args, *kwargs.values()))), *args, **kwargs)
 
         return call
 

@@ -72,10 +72,11 @@ def build_source(table: Transmitter) -> Source:
         allowed = aperture.pattern.main_lobe if aperture else model.diffraction_main_lobe(fill)
         facts |= {"main_lobe_fraction": main_lobe, "diffraction_main_lobe_fraction": allowed}
         if main_lobe > allowed:
+            about, needs = ("", "") if aperture else ("about ", " with [transmitter.array]")
             cautions.append(
                 f"the paper's fit puts {main_lobe:.3f} of the power in the main lobe at a fill of "
-                f"{fill:.3g}, where diffraction allows {'' if aperture else 'about '}{allowed:.3f}; "
-                f'use beam = "wave-optics"{"" if aperture else " with [transmitter.array]"}'
+                f"{fill:.3g}, where diffraction allows {about}{allowed:.3f}; "
+                f'use beam = "wave-optics"{needs}'
             )
     angle_rad = divergence_rad(1e-9 * table.wavelength_nm, diameter_m, facts["m2"])
     return Source(diameter_m, angle_rad, main_lobe, 1.0, None, facts, tuple(cautions))
@@ -110,7 +111,7 @@ def _unused(table: Transmitter, diameter_m: float) -> list[str]:
     array, errors, waves = table.array, table.errors, table.beam == "wave-optics"
     from_file = bool(array and array.layout == "file")
     lobe = table.main_lobe_efficiency != 1.0
-    groups = {
+    groups: dict[str, dict[str, object]] = {
         "the diffraction pattern holds the beam's shape and its sidelobes": {
             "main_lobe_efficiency": waves and lobe,
             "m2": waves and table.m2 != 1.0,

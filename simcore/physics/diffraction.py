@@ -112,7 +112,7 @@ class Pattern:
     def array_factor(self, x: Floats, y: Floats) -> Floats:
         """|Σ exp(2πi θ·r)|² / N on a grid, with a row for each `y`."""
         across, up = (waves(axis, self.centres[:, k]) for k, axis in enumerate((x, y)))
-        return np.abs(up @ across.T).astype(float) ** 2 / len(self.centres)
+        return np.asarray(np.abs(up @ across.T) ** 2 / len(self.centres), dtype=float)
 
     def intensity(self, x: Floats, y: Floats) -> Floats:
         """The intensity on a grid, with a row for each `y`."""

@@ -41,7 +41,7 @@ def unclipped_fraction(waist_ratio: float) -> float:
 
 @dataclass(frozen=True)
 class Element:
-    """A disc lit by a Gaussian beam of 1/e² radius `waist_ratio` radii, with RMS `tilt` per axis."""
+    """A disc lit by a Gaussian beam of 1/e² radius `waist_ratio` radii; `tilt` is RMS per axis."""
 
     diameter: float
     waist_ratio: float = UNIFORM

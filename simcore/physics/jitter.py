@@ -57,10 +57,11 @@ def knowledge(frequency_hz: Floats) -> Real:
     return _within(frequency_hz, *BAND_HZ) / (1.0 + (frequency_hz / KNOWLEDGE_CORNER_HZ) ** 2)
 
 
-def frequency_edges(breaks_hz: Iterable[Real], peaks_hz: Iterable[float]) -> Floats:
+def frequency_edges(breaks_hz: Iterable[Floats], peaks_hz: Iterable[float]) -> Floats:
     """Panels no wider than a wheel line, which end at every kink and close in on every peak."""
     closing = np.geomspace(1e-8, 0.1, 50)
-    given = [np.ravel(each) for each in (BAND_HZ, STRUCTURE_BAND_HZ, SENSOR_NYQUIST_HZ, *breaks_hz)]
+    fixed = (*BAND_HZ, *STRUCTURE_BAND_HZ, SENSOR_NYQUIST_HZ)
+    given = [np.array(fixed), *breaks_hz]
     given += [peak * (1.0 + side * closing) for peak in peaks_hz for side in (-1.0, 1.0)]
     edges = np.concatenate(given)
     low, high = edges[edges > 0.0].min(), edges.max()

@@ -26,7 +26,7 @@ def hex_layout(rings: int, pitch_m: float) -> Floats:
     """Close-packed rings about one element."""
     a, b = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
     centres = pitch_m * np.column_stack([a + 0.5 * b, 0.5 * math.sqrt(3.0) * b])
-    return centres[np.abs(a + b) <= rings]
+    return np.asarray(centres[np.abs(a + b) <= rings])
 
 
 def grid_layout(radius_m: float, pitch_m: float) -> Floats:
@@ -43,7 +43,7 @@ def scattered(count: int, radius_m: float, random: np.random.Generator) -> Float
 
 
 def fill_gaps(base_m: Floats, count: int, radius_m: float, apart_m: float, seed: int) -> Floats:
-    """`base_m` grown to `count` elements, each new one in the widest gap that a random search finds.
+    """`base_m` grown to `count` elements, each put in the widest gap that a random search finds.
 
     It stops short if no gap leaves the centres `apart_m` apart.
     """

@@ -47,9 +47,9 @@ def find_lobes(pattern: Pattern) -> Lobes:
     """Search half of the plane, the other half being its mirror image."""
     searched = min(2.233 / pattern.element.diameter, MOST_WIDTHS)
     steps = int(searched / _STEP) + 1
-    x, found = _STEP * np.arange(-steps, steps + 1), []
+    x, found = _STEP * np.arange(-steps, steps + 1, dtype=np.float64), []
     for first in range(0, steps, _STRIP_ROWS):
-        y = _STEP * np.arange(first - 1, min(first + _STRIP_ROWS, steps) + 1)
+        y = _STEP * np.arange(first - 1, min(first + _STRIP_ROWS, steps) + 1, dtype=np.float64)
         strip = pattern.intensity(x, y)
         rows, columns = np.nonzero((strip == maximum_filter(strip, 3))[1:-1] & (strip[1:-1] > 0.0))
         factor = pattern.array_factor(x, y)[rows + 1, columns] / len(pattern.centres)
