@@ -49,7 +49,9 @@ class Aperture:
     @property
     def emitted_fraction(self) -> float:
         """What failed elements and the rims of Gaussian ones leave of the laser's power."""
-        return float(self.working.mean()) * unclipped_fraction(self.pattern.element.waist_ratio)
+        waist_ratio = self.pattern.element.waist_ratio
+        passed = 1.0 if waist_ratio == UNIFORM else unclipped_fraction(waist_ratio)
+        return float(self.working.mean()) * passed
 
     @property
     def strehl(self) -> float:
