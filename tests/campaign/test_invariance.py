@@ -58,10 +58,13 @@ def test_energy_converges_at_second_order(full_chain):
     del full_chain["power"]
     full_chain["campaign"]["duration_days"] = 0.15
     finest_wh = energy_wh(full_chain, step_s=0.001)
-    errors = [abs(energy_wh(full_chain, step_s=step) / finest_wh - 1) for step in (300, 30, 3)]
-    assert errors[0] < 2e-3
-    assert errors[1] < errors[0] / 30
-    assert errors[2] < 1e-6
+    error = {
+        s: abs(energy_wh(full_chain, step_s=s) / finest_wh - 1) for s in (300, 30, 1, 0.1, 0.01)
+    }
+    assert error[300] < 2e-3
+    assert error[1] < 1e-6
+    assert error[300] / error[30] == pytest.approx(100, rel=0.2)
+    assert error[0.1] / error[0.01] == pytest.approx(100, rel=0.2)
 
 
 @pytest.mark.parametrize("step_s", [0.1, 1.0, 45.0, 600.0])

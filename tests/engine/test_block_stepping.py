@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba import njit
 
-from simcore.core.jit import kernel
 from simcore.engine.heat import run_heat
 from simcore.engine.state import SITE, STORE
 from simcore.engine.storage import run_battery, size_battery
@@ -16,12 +16,12 @@ STEPS = 300
 NODE = Thermal(0.55, 0.0, 1.5e-7, 90.0, 300.0, -0.001, 0.6, heater_below_k=200.0)
 
 
-@kernel()
+@njit
 def heat(node, sites, optical_w, step_s, rows):
     run_heat(node, sites[0], optical_w, rows[0], step_s, rows[1], rows[2], rows[3], rows[4])
 
 
-@kernel()
+@njit
 def store(battery, stores, start_j, net_w, rows):
     run_battery(battery, start_j, net_w, 2.0, rows[0], rows[1])
     size_battery(battery, stores[0], net_w, 2.0, rows[2])
