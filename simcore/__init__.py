@@ -35,6 +35,7 @@ _HOMES = {
     "coverage": "studies.coverage",
     "smallest_battery": "studies.battery",
     "sweep": "studies.sweep",
+    "SweepResult": "results.sweep",
     "size": "studies.size",
 }
 __all__ = ["__version__", *_HOMES]

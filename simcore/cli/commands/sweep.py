@@ -1,0 +1,87 @@
+"""`simcore sweep`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simcore.cli.options import Force, Json, ScenarioArgument, Settings, scenario_from
+from simcore.cli.output import print_figures, progress_bar
+from simcore.cli.studies import Scheduler, Workers, pairs
+from simcore.core.quantities import quantity, split_key
+
+_VARY = (
+    "A key and its values: 1,2,4, linspace(1,4,7) or geomspace(1,100,5); or a distribution: "
+    "uniform(1,2), loguniform(1,100), normal(2,0.1), normal(2,0.1,1.8,2.2), lognormal(2,0.3), "
+    "triangular(1,2,4), integers(1,6) or choice(a,b). May be repeated."
+)
+
+
+def command(
+    scenario: ScenarioArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The HDF5 file; a CSV and a report go beside it.")
+    ],
+    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help=_VARY)] = None,
+    samples: Annotated[
+        int | None, typer.Option(help="Draws from the distributions; 256 by default.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="For the draws.")] = 0,
+    sampler: Annotated[str, typer.Option(help="sobol, halton or latin-hypercube.")] = "sobol",
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Annotated[
+        bool,
+        typer.Option("--resume", help="Also keep the cases of a finished output, and add to it."),
+    ] = False,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Run a scenario over a grid of values, or over random samples."""
+    varied = pairs("--vary", vary, "transmitter.aperture_m=1,2,4")
+    loaded, log = scenario_from(scenario, settings), logging.getLogger("simcore")
+    from simcore.core.files import check_output
+    from simcore.studies.sweep import companion, sweep
+
+    report, replaces = companion(output, ".html"), force or (resume and output.is_file())
+    for path in (output, report):
+        check_output(path, replaces)
+    try:
+        with progress_bar("Sweeping") as progress:
+            result = sweep(
+                loaded,
+                output,
+                vary=varied,
+                samples=samples,
+                seed=seed,
+                sampler=sampler,
+                workers=workers,
+                scheduler=scheduler,
+                force=force,
+                resume=resume,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        log.info("Interrupted; run the same command to continue.")
+        raise typer.Exit(130) from None
+    from simcore.report.sweep import write_sweep_report
+
+    write_sweep_report(output, report, force=replaces)
+    print_figures(result.summary if as_json else _digest(result.summary), as_json)
+    log.info("Wrote %s, %s and %s", output, companion(output, ".csv"), report)
+
+
+def _digest(summary: dict[str, Any]) -> dict[str, Any]:
+    def row(name: str, found: dict[str, Any]) -> dict[str, Any]:
+        words, unit = split_key(name)
+        cells = {key: quantity(found[key], unit) for key in ("min", "p5", "p50", "p95", "max")}
+        return {"figure": words, **cells}
+
+    sites = {
+        site: {"spread": [row(*item) for item in figures.items()]}
+        | {"what moves the energy": figures["energy_wh_per_day"]["sensitivity"]}
+        for site, figures in summary["sites"].items()
+    }
+    return {"cases": summary["cases"], "failed": summary["failed"], "sites": sites}
