@@ -1,8 +1,13 @@
 """The line of sight between two points above the lunar sphere."""
 
+import numpy as np
+
 from simcore.core.jit import equation
 from simcore.core.types import Real
 from simcore.physics.constants import MOON_RADIUS_M
+
+# Single precision, so that it does not widen the arithmetic around it.
+_HALF_CURVATURE = np.float32(0.5 / MOON_RADIUS_M)
 
 
 @equation
@@ -23,3 +28,29 @@ def grazing_arc_tangent(eye_m: float, height_m: float) -> float:
     above_m = max(eye_m - height_m, 0.0)
     radius_m = MOON_RADIUS_M + height_m
     return float((above_m * (2.0 * radius_m + above_m)) ** 0.5 / radius_m)
+
+
+@equation
+def nearby_elevation_tangent(rise_m: Real, run_m: Real, per_run: Real) -> Real:
+    """`elevation_tangent` to second order in the level distance `run_m` = 1 / `per_run`."""
+    return rise_m * per_run - run_m * _HALF_CURVATURE
+
+
+@equation
+def straightened_m(height_m: float, arc_secant: float) -> float:
+    """A height v such that lines of sight are straight in the plane of (tan a, v).
+
+    A line in polar form is 1/r = A cos a + B sin a, so sec a / r is linear in tan a. Convex
+    hulls can then be kept as on flat ground, with the sphere's curvature exact.
+    """
+    return -MOON_RADIUS_M * MOON_RADIUS_M * arc_secant / (MOON_RADIUS_M + height_m)
+
+
+@equation
+def straightened_elevation_tangent(
+    eye_m: float, here: tuple[float, float], point: tuple[float, float]
+) -> float:
+    """`elevation_tangent` of a `point` (tan a, v), from an eye whose arc has (tan a, sec a)."""
+    (arc_tangent, secant), (to_tangent, to_v_m) = here, point
+    rise = secant + to_v_m * (MOON_RADIUS_M + eye_m) * (1.0 / MOON_RADIUS_M**2)
+    return arc_tangent + rise * (secant / (to_tangent - arc_tangent))

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from simcore.core.types import Floats, PathLike
 from simcore.physics.constants import MOON_RADIUS_M
 from simcore.terrain.dem import Dem, Heights, open_dem
 from simcore.terrain.grid import Cylindrical, Grid, Stereographic, lat_lon_deg
-from simcore.terrain.surface import REACH, Surface, pack_surface
+from simcore.terrain.surface import REACH, Surface, ground_at, pack_surface
 
 #: Pixels from a window's centre to its edge. Halving the resolution this far out moves a crest
 #: with 30° flanks by under 0.03°.
@@ -48,6 +49,16 @@ class Terrain:
         serves_m = min(windowed_m, default=math.inf) * HALF_WINDOW / 8
         self._last = up, serves_m, pack_surface(patches)
         return self._last[2]
+
+    def ground_m(self, cells: Grid) -> Floats:
+        """The height at each cell's centre; NaN in a hole."""
+        surface = self.around(cells.directions((cells.rows - 1) / 2, (cells.columns - 1) / 2))
+        return ground_at(surface, cells.centres())[0]
+
+    def protect(self, output: Path) -> None:
+        """Refuse an output that is one of the DEMs, even with --force."""
+        if output.exists() and any(output.samefile(dem.path) for dem in self.dems):
+            raise InputError(f"{output} is one of the DEMs; choose another output")
 
     def _patches(self, dem: Dem, up: Floats) -> Iterator[Patch]:
         step = 1

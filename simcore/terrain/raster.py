@@ -26,7 +26,7 @@ FORMAT_VERSION = 1
 BLOCK = 128
 _GROUND = "ground_m"
 
-#: Takes the first band, row and column, and counts of STEP_DEG as (bands, rows, columns).
+#: Takes a band from 0, the first row and column, and counts of STEP_DEG.
 BandWriter = Callable[[int, int, int, NDArray[np.int16]], None]
 
 
@@ -66,8 +66,8 @@ def write_horizons(
         )
 
         def write(band: int, row: int, column: int, counts: NDArray[np.int16]) -> None:
-            window = ((row, row + counts.shape[1]), (column, column + counts.shape[2]))
-            dataset.write(counts, range(band + 1, band + 1 + len(counts)), window=window)
+            window = ((row, row + counts.shape[0]), (column, column + counts.shape[1]))
+            dataset.write(counts, band + 1, window=window)
 
         yield write
 
@@ -150,7 +150,7 @@ def _read_cells(dataset: Any, rows: Ints, columns: Ints) -> Floats:
     for block in np.unique(blocks):
         down, across = rows[blocks == block], columns[blocks == block]
         window = [(int(index.min()), int(index.max()) + 1) for index in (down, across)]
-        stored = dataset.read(window=window)[:, down - down.min(), across - across.min()].T
+        stored = dataset.read(window=tuple(window))[:, down - down.min(), across - across.min()].T
         values[blocks == block] = np.where(stored == dataset.nodata, np.nan, stored)
     return np.asarray(values * dataset.scales + dataset.offsets)
 

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from simcore.core.errors import InputError, warn
-from simcore.core.jit import kernel
+from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
 from simcore.physics.constants import MOON_RADIUS_M
 from simcore.physics.sightline import elevation_tangent, grazing_arc_tangent
@@ -15,12 +15,10 @@ from simcore.physics.sphere import local_axes, smooth_horizon_deg
 from simcore.terrain.dem import HIGHEST_M
 from simcore.terrain.horizon import AZIMUTHS, Horizon, check_place, check_view, smooth_horizon
 from simcore.terrain.nest import DemSources, Terrain
-from simcore.terrain.surface import REACH, Surface, ground_at, sample
+from simcore.terrain.surface import REACH, Ray, Surface, along, ground_at, sample
 
 Units: TypeAlias = Literal["m", "km"] | None
 Crs: TypeAlias = Literal["south-polar", "north-polar", "lat-lon"] | None
-#: The observer's direction and the heading, as unit vectors, then the eye's height.
-Ray: TypeAlias = tuple[float, float, float, float, float, float, float]
 
 _NOTHING = -1e30
 # A step is at most half a pixel, and at most this share of the distance come.
@@ -29,21 +27,23 @@ _GOLDEN = (3.0 - math.sqrt(5.0)) / 2.0
 _WORTH_A_WARNING_DEG = 0.05
 
 
-@kernel(inner=True)
-def _look(surface: Surface, ray: Ray, arc: float) -> tuple[float, float]:
+@equation
+def _look(surface: Surface, ray: Ray, eye_m: float, arc: float) -> tuple[float, float]:
     """The tangent of the terrain's elevation at the tangent `arc`, and the pixel size there."""
-    shrink = 1.0 / math.sqrt(1.0 + arc * arc)
-    x, y, z = ray[0] + arc * ray[3], ray[1] + arc * ray[4], ray[2] + arc * ray[5]
-    height_m, pixel_m = sample(surface, x * shrink, y * shrink, z * shrink)
-    return (elevation_tangent(ray[6], height_m, arc) if pixel_m else _NOTHING), pixel_m
+    cosine = 1.0 / math.sqrt(1.0 + arc * arc)
+    x, y, z = along(ray, cosine, arc * cosine)
+    height_m, pixel_m = sample(surface, x, y, z)
+    return (elevation_tangent(eye_m, height_m, arc) if pixel_m else _NOTHING), pixel_m
 
 
 @kernel(inner=True)
-def _crest(surface: Surface, ray: Ray, low: float, at: float, high: float, best: float) -> float:
+def _crest(
+    surface: Surface, ray: Ray, eye_m: float, low: float, at: float, high: float, best: float
+) -> float:
     """Golden-section search for the top of a crest that three samples bracket."""
     for _ in range(16):
         trial = at + _GOLDEN * (high - at if high - at > at - low else low - at)
-        tangent = _look(surface, ray, trial)[0]
+        tangent = _look(surface, ray, eye_m, trial)[0]
         if tangent > best:
             low, high = (at, high) if trial > at else (low, at)
             at, best = trial, tangent
@@ -53,20 +53,20 @@ def _crest(surface: Surface, ray: Ray, low: float, at: float, high: float, best:
 
 
 @kernel(inner=True)
-def _follow(surface: Surface, ray: Ray, first: float) -> tuple[float, float]:
+def _follow(surface: Surface, ray: Ray, eye_m: float, first: float) -> tuple[float, float]:
     """The horizon's tangent, and the first arc at which data is missing."""
     best, missing, top_m = _NOTHING, REACH, max(surface.highest_m, HIGHEST_M)
-    grazing = grazing_arc_tangent(ray[6], top_m)
+    grazing = grazing_arc_tangent(eye_m, top_m)
     earlier, last, earlier_arc, last_arc, arc = _NOTHING, _NOTHING, first, first, first
     while arc < REACH:
-        tangent, pixel_m = _look(surface, ray, arc)
+        tangent, pixel_m = _look(surface, ray, eye_m, arc)
         # A crest may hide between samples, by at most a steep slope times the step.
         if earlier <= last > tangent and last + (arc - earlier_arc) / (2.0 * arc) > best:
-            best = max(best, _crest(surface, ray, earlier_arc, last_arc, arc, last))
+            best = max(best, _crest(surface, ray, eye_m, earlier_arc, last_arc, arc, last))
         best = max(best, tangent)
         if not pixel_m:
             missing = min(missing, arc)
-        if arc > grazing and elevation_tangent(ray[6], top_m, arc) < best:
+        if arc > grazing and elevation_tangent(eye_m, top_m, arc) < best:
             break
         earlier, last, earlier_arc, last_arc = last, tangent, last_arc, arc
         step = _STEP_SHARE * arc
@@ -79,8 +79,8 @@ def _cast(
     surface: Surface, up: Floats, headings: Floats, eye_m: float, first: float, out: Floats
 ) -> None:
     for k in range(len(headings)):
-        ray = (up[0], up[1], up[2], headings[k, 0], headings[k, 1], headings[k, 2], eye_m)
-        out[0, k], out[1, k] = _follow(surface, ray, first)
+        ray = (up[0], up[1], up[2], headings[k, 0], headings[k, 1], headings[k, 2])
+        out[0, k], out[1, k] = _follow(surface, ray, eye_m, first)
 
 
 def trace(
