@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class Source:
     """A beam before any pointing error."""
 
-    diameter_m: float
+    #: The radius at the aperture of a collimated beam; zero for a focused one.
+    waist_m: float
     #: The 1/e² half-angle; of the main lobe, for wave optics.
     divergence_rad: float
     main_lobe_efficiency: float
@@ -38,8 +39,7 @@ def paper_fit(table: Transmitter, fill: float | None, diameter_m: float) -> tupl
     """Main-lobe efficiency and M² as the paper has them."""
     fit, errors, main_lobe, penalty = table.fit, table.errors, table.main_lobe_efficiency, 0.0
     if fill is not None:
-        constants = fit.sparse_efficiency, fit.dense_efficiency, fit.knee_fill, fit.exponent
-        main_lobe = float(model.fitted_main_lobe(fill, *constants))
+        main_lobe = float(model.fitted_main_lobe(fill, *fit.shape))
         beta = model.BETA[architecture(table, fill)] if fit.beta is None else fit.beta
         penalty = model.fill_penalty(main_lobe, beta)
     position_m = 1e-3 * errors.position_mm
@@ -66,7 +66,7 @@ def build_source(table: Transmitter) -> Source:
         angle_rad = aperture.pattern.core[0] * aperture.width_rad
         facts |= {"main_lobe_fraction": aperture.pattern.main_lobe, "strehl": aperture.strehl}
         emitted = aperture.emitted_fraction
-        return Source(diameter_m, angle_rad, 1.0, emitted, aperture, facts, tuple(cautions))
+        return Source(0.0, angle_rad, 1.0, emitted, aperture, facts, tuple(cautions))
     main_lobe, facts["m2"] = paper_fit(table, fill, diameter_m)
     if fill is not None:
         allowed = aperture.pattern.main_lobe if aperture else model.diffraction_main_lobe(fill)
@@ -79,7 +79,8 @@ def build_source(table: Transmitter) -> Source:
                 f'use beam = "wave-optics"{needs}'
             )
     angle_rad = divergence_rad(1e-9 * table.wavelength_nm, diameter_m, facts["m2"])
-    return Source(diameter_m, angle_rad, main_lobe, 1.0, None, facts, tuple(cautions))
+    waist_m = 0.5 * diameter_m if table.focus == "collimated" else 0.0
+    return Source(waist_m, angle_rad, main_lobe, 1.0, None, facts, tuple(cautions))
 
 
 def hardware_facts(table: Transmitter, aperture: "Aperture") -> dict[str, Any]:
@@ -88,7 +89,7 @@ def hardware_facts(table: Transmitter, aperture: "Aperture") -> dict[str, Any]:
     low_kg, high_kg = structure_mass_kg(architecture(table, aperture.fill), aperture.diameter_m)
     return {
         "elements": count,
-        "power_per_channel_w": table.power_w / count,
+        "channel_power_w": table.power_w / count,
         "array_mass_low_kg": low_kg,
         "array_mass_high_kg": high_kg,
     }

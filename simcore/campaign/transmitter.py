@@ -50,7 +50,7 @@ def _emitter(transmitter: Transmitter, pointing: Pointing) -> tuple[Emitter, tup
     optics = Optics(
         model=_MODELS[transmitter.beam],
         divergence_rad=source.divergence_rad,
-        waist_m=0.5 * source.diameter_m if transmitter.focus == "collimated" else 0.0,
+        waist_m=source.waist_m,
         optics_efficiency=transmitter.optics_efficiency * source.emitted_fraction,
         main_lobe_efficiency=source.main_lobe_efficiency,
         pointing_efficiency=pointing.efficiency,

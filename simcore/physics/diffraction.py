@@ -130,6 +130,16 @@ class Pattern:
         shared = self.coherent_envelope(axis) * (len(self.centres) - 1)
         return float((self.element.mean_intensity(axis) + shared)[0])
 
+    def drawn_strehl(self, draws: int, random: np.random.Generator) -> Floats:
+        """The Strehl ratio of single draws of the errors; displacement leaves the axis alone."""
+        size = (draws, len(self.centres))
+        tilt = random.rayleigh(self.element.tilt, size)
+        rings = np.linspace(0.0, min(tilt.max(), 50.0 / self.element.diameter), 2000)
+        field = self.flawless().element.mean_field(rings)
+        on_axis = np.interp(tilt, rings, field / field[0], right=0.0)
+        phases = np.exp(1j * random.normal(0.0, self.piston_rad, size))
+        return np.asarray(np.abs((on_axis * phases).mean(axis=1)) ** 2)
+
     def flawless(self) -> "Pattern":
         """The same array with no random errors."""
         if not (self.piston_rad or self.displacement or self.element.tilt):

@@ -9,7 +9,8 @@ from simcore.core.types import Floats
 
 #: Lets an element touch the outline in spite of rounding.
 _SLACK = 1.0 + 1e-9
-_CANDIDATES = 24
+# Places tried for each element. Many more would find the middle of every gap, and so a lattice.
+_CANDIDATES = 5
 
 
 def hex_count(rings: int) -> int:

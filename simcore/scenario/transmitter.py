@@ -56,6 +56,11 @@ class Fit(Table):
     exponent: float = Field(1.4, ge=0.1, le=10.0)
     """p, the sharpness of that change."""
 
+    @property
+    def shape(self) -> tuple[float, float, float, float]:
+        """η₀, η∞, F_c and p."""
+        return self.sparse_efficiency, self.dense_efficiency, self.knee_fill, self.exponent
+
 
 class Errors(Table):
     """Random errors of the elements, independent from one to the next."""
