@@ -45,6 +45,14 @@ class MappedHalo(Trajectory):
         carried = _apply(turning, position) / (2.0 * _RATE_STEP_S)
         return np.hstack([_apply(axes, position), carried + _apply(axes, self.rotating(et, 1))])
 
+    def unstretched_states(self, et: Floats) -> Floats:
+        """States at the mean Earth–Moon distance, which fit the Moon's own pull more closely."""
+        axes = earth_moon_axes(et)
+        axes *= LENGTH_UNIT_KM / np.linalg.norm(axes, axis=1, keepdims=True)
+        position = self.rotating(et)
+        velocity = self.rotating(et, 1) + np.cross((0.0, 0.0, 1.0 / TIME_UNIT_S), position)
+        return np.hstack([_apply(axes, position), _apply(axes, velocity)])
+
     def facts(self) -> dict[str, Any]:
         apolune, perilune = half_track(self.halo).at(np.array([0.0, self.period_s / 2]))
         return {

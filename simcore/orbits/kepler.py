@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import spiceypy
 
+from simcore.core.errors import InputError
 from simcore.core.jit import kernel
 from simcore.core.types import Floats
+from simcore.orbits import spice
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import HOUR_S, MOON_GM_KM3_S2, MOON_J2, MOON_RADIUS_KM
 
@@ -30,6 +33,43 @@ def mean_anomaly_rad(true_anomaly_rad: float, eccentricity: float) -> float:
     return eccentric - eccentricity * math.sin(eccentric)
 
 
+def period_s(semi_major_axis_km: float) -> float:
+    return 2.0 * math.pi * math.sqrt(semi_major_axis_km**3 / MOON_GM_KM3_S2)
+
+
+def eccentricity_vector(state: Floats) -> Floats:
+    """Towards the periapsis of the conic that touches this state."""
+    position, velocity = state[:3], state[3:]
+    energy = velocity @ velocity - MOON_GM_KM3_S2 / np.linalg.norm(position)
+    return np.asarray((energy * position - position @ velocity * velocity) / MOON_GM_KM3_S2)
+
+
+def apsides_km(state: Floats) -> tuple[float, float]:
+    """That conic's least and greatest radius; the greatest is infinite if it is open."""
+    eccentricity = float(np.linalg.norm(eccentricity_vector(state)))
+    latus_km = float(np.sum(np.cross(state[:3], state[3:]) ** 2)) / MOON_GM_KM3_S2
+    far_km = latus_km / (1.0 - eccentricity) if eccentricity < 1.0 else math.inf
+    return latus_km / (1.0 + eccentricity), far_km
+
+
+def osculating_elements(state: Floats) -> Elements:
+    """That conic's elements; it must be an ellipse that clears the Moon."""
+    periapsis_km, apoapsis_km = apsides_km(state)
+    if periapsis_km <= MOON_RADIUS_KM or apoapsis_km == math.inf:
+        fate = "passes through" if periapsis_km <= MOON_RADIUS_KM else "escapes from"
+        raise InputError(
+            f'the two-body orbit {fate} the Moon; check velocity_km_s, or set model = "numerical"'
+        )
+    with spice.kernels():
+        _, *shape = spiceypy.oscelt(state, 0.0, MOON_GM_KM3_S2)[:6].tolist()
+    return Elements((periapsis_km + apoapsis_km) / 2, *shape)
+
+
+def frozen_inclination_rad(eccentricity: float) -> float:
+    """To the Earth's orbit plane, at which its pull leaves eccentricity and periapsis fixed."""
+    return math.acos(math.sqrt(0.6 * (1.0 - eccentricity**2)))
+
+
 @dataclass(frozen=True)
 class KeplerOrbit(Trajectory):
     """`elements` at `epoch_et`, in the frame that `to_icrf` turns into ICRF."""
@@ -42,7 +82,7 @@ class KeplerOrbit(Trajectory):
     def rates_rad_s(self) -> tuple[float, float, float]:
         """Mean motion, and the drift of the node and of the periapsis."""
         a_km, eccentricity, inclination = self.elements[:3]
-        motion = math.sqrt(MOON_GM_KM3_S2 / a_km**3)
+        motion = 2.0 * math.pi / period_s(a_km)
         drift = self.j2 * MOON_J2 * motion * (MOON_RADIUS_KM / (a_km * (1 - eccentricity**2))) ** 2
         node = -1.5 * drift * math.cos(inclination)
         return motion, node, 0.75 * drift * (4.0 - 5.0 * math.sin(inclination) ** 2)
@@ -53,7 +93,7 @@ class KeplerOrbit(Trajectory):
         return (states.reshape(-1, 3) @ self.to_icrf.T).reshape(-1, 6)
 
     def facts(self) -> dict[str, Any]:
-        return {"period_h": 2 * math.pi / self.rates_rad_s()[0] / HOUR_S}
+        return {"period_h": period_s(self.elements.semi_major_axis_km) / HOUR_S}
 
 
 @kernel()
