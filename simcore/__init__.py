@@ -22,6 +22,7 @@ _HOMES = {
     "write_report": "report.campaign",
     "export_orbit": "studies.orbit",
     "compare_orbits": "studies.orbit_table",
+    "plot_orbit": "report.orbit",
     "Horizon": "terrain.horizon",
     "site_horizon": "terrain.rays",
     "read_mask": "terrain.masks",

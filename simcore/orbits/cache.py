@@ -19,7 +19,7 @@ from filelock import FileLock
 
 from simcore.core.errors import InputError
 from simcore.core.files import publish, sha256
-from simcore.core.jit import source_digest
+from simcore.core.jit_cache import source_digest
 from simcore.core.paths import cache_dir
 from simcore.orbits import spice, spk
 from simcore.orbits.piecewise import Piecewise
