@@ -40,6 +40,7 @@ _HOMES = {
     "sweep": "studies.sweep",
     "SweepResult": "results.sweep",
     "size": "studies.size",
+    "write_size_report": "report.size",
 }
 __all__ = ["__version__", *_HOMES]
 

@@ -1,0 +1,203 @@
+"""From a scenario to its design charts, its mass trade, and the lightest design for a load."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from itertools import product
+from typing import Any
+
+from simcore.campaign.link import pick
+from simcore.campaign.summary import Figures
+from simcore.campaign.transmitter import build_emitter
+from simcore.core.errors import InputError, SimcoreWarning, warn
+from simcore.scenario.load import ScenarioLike, load_scenario
+from simcore.scenario.model import Scenario
+from simcore.studies.cases.pools import open_pool
+from simcore.studies.cases.runner import Runner
+from simcore.studies.sizing import charts
+from simcore.studies.sizing.assumptions import read_assumptions
+from simcore.studies.sizing.bounds import default_values, read_bounds, thinned
+from simcore.studies.sizing.designs import Design, Designer
+from simcore.studies.sizing.figures import described_design, described_search
+from simcore.studies.sizing.fleets import beaming, fleets
+from simcore.studies.sizing.search import Search
+from simcore.studies.sizing.trade import Rivals, mass_energy_front
+from simcore.studies.sizing.trials import Trials
+
+DEFAULT_AVAILABILITY = 0.99
+# Under this many link-days a campaign takes less time than sending it to another process.
+_WORTH_PROCESSES = 60.0
+# How many campaigns there will be is not known, so progress nears the end without reaching it.
+_USUAL_RUNS = {False: 150, True: 600}
+
+
+def size(
+    scenario: ScenarioLike,
+    *,
+    load_w: float | None = None,
+    availability: float | None = None,
+    search: bool = True,
+    bounds: Mapping[str, Any] | None = None,
+    max_temperature_k: float | None = None,
+    assume: Mapping[str, float] | None = None,
+    range_km: float = 3000.0,
+    visible_fraction: float = 2.0 / 24.0,
+    site: str | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """The figures that `simcore size --json` prints.
+
+    With `load_w`, or a load in the scenario, it also searches for the lightest design that carries
+    the load for the share `availability` of the time, by default 0.99. `bounds` gives any of
+    `aperture_m`, `power_w`, `receiver_area_m2`, `battery_wh` and `spacecraft` a tuple (low, high)
+    or a list of values. `assume` changes specific masses. `range_km` and `visible_fraction` are
+    for the paper's fixed-range shorthand alone.
+    """
+    for name, value, least, most in (
+        ("load-w", load_w, 1e-3, 1e9),
+        ("availability", availability, 1e-3, 1.0),
+        ("max-temperature-k", max_temperature_k, 1.0, 5000.0),
+        ("range-km", range_km, 1e-3, 1e9),
+        ("visible-fraction", visible_fraction, 1e-6, 1.0),
+    ):
+        if value is not None and not least <= value <= most:
+            raise InputError(f"--{name} is {value:g}; make it from {least:g} to {most:g}")
+    scenario, choices = load_scenario(scenario), read_bounds(bounds or {})
+    index = pick([each.name for each in scenario.sites], site, "site")
+    if load_w is not None:
+        scenario = _with_load(scenario, index, load_w)
+    searches = search and scenario.sites[index].load is not None
+    if search and not searches and availability is not None:
+        raise InputError("there is no load to size for; add --load-w, or a [load] to the scenario")
+    availability = availability or DEFAULT_AVAILABILITY
+    own = _own_design(scenario, index, choices)
+    asked = fleets(scenario, choices.get("spacecraft"))
+    choices["spacecraft"] = list(asked)
+    designer = Designer(
+        {own.spacecraft: scenario} | asked, index, read_assumptions(assume or {}), max_temperature_k
+    )
+    link_days = scenario.campaign.duration_days * len(scenario.spacecraft) * len(scenario.sites)
+    pool = open_pool(workers, scheduler, link_days > _WORTH_PROCESSES)
+
+    def tick() -> None:
+        if progress:
+            progress(1.0 - math.exp(-trials.runs / _USUAL_RUNS[searches]))
+
+    with closing(pool), warnings.catch_warnings():
+        # Most of the designs tried would each have something to warn of.
+        warnings.simplefilter("ignore", SimcoreWarning)
+        trials = Trials(designer, Runner(pool), tick)
+        whole = trials.choose_step(scenario.model_dump(exclude_unset=True))
+        seen = whole["sites"][designer.site.name]
+        rivals = Rivals(designer.assumed, seen["insolation_wh_m2_per_day"], seen["longest_night_h"])
+        figures: Figures = {"site": _site(designer, whole)}
+        if searches:
+            if not seen["load_wh"]:
+                raise InputError(f"sites.{designer.site.name}.load draws nothing; give it power")
+            finder = Search(trials, choices, availability, max(1, pool.room() - 1))
+            load = seen["load_wh"] / whole["campaign"]["duration_days"]
+            figures["search"] = described_search(
+                finder, trials, rivals, load, availability, choices
+            )
+        figures["scenario_design"] = described_design(trials, rivals, own, None)
+        figures["charts"] = _charts(trials, rivals, own, choices, range_km, visible_fraction)
+        figures["front"] = _front(trials, rivals, own, choices)
+    figures |= {"assumptions": designer.assumed.listed(), "ideal": whole["ideal"]}
+    figures |= {"campaigns": trials.runs, "trial_step_s": trials.step_s}
+    figures["warnings"] = _cautions(figures, whole)
+    for message in figures["warnings"]:
+        warn(message)
+    return figures
+
+
+def _with_load(scenario: Scenario, index: int, load_w: float) -> Scenario:
+    # The table is inherited key by key, so every key that could stay behind is given.
+    steady = {"preset": "none", "power_w": float(load_w), "duty": 1.0}
+    name = scenario.sites[index].name
+    return load_scenario(scenario, {f"sites.{name}.load": steady})
+
+
+def _own_design(scenario: Scenario, index: int, choices: dict[str, list[float]]) -> Design:
+    if not (crafts := beaming(scenario)):
+        raise InputError("no spacecraft has a beam; set transmitter.beams to 1 or more")
+    transmitter = crafts[0].transmitter
+    aperture_m = build_emitter(crafts[0]).facts["aperture_m"]
+    if not all(craft.transmitter.aperture_m for craft in crafts):
+        choices["aperture_m"] = [aperture_m]
+    area_m2 = scenario.sites[index].receiver.area_m2
+    return Design(len(crafts), aperture_m, transmitter.power_w, area_m2)
+
+
+def _site(designer: Designer, whole: Figures) -> Figures:
+    seen = whole["sites"][designer.site.name]
+    return {
+        "name": designer.site.name,
+        "duration_days": whole["campaign"]["duration_days"],
+        **{key: seen[key] for key in ("sunlit_fraction", "insolation_wh_m2_per_day")},
+        "longest_night_h": seen["longest_night_h"],
+        "damage_limit_w_m2": designer.site.receiver.damage_limit_w_m2,
+        "is_protected": designer.site.receiver.protection is not None,
+        "max_temperature_k": designer.max_temperature_k,
+    }
+
+
+def _charts(
+    trials: Trials,
+    rivals: Rivals,
+    own: Design,
+    choices: dict[str, list[float]],
+    range_km: float,
+    fraction: float,
+) -> Figures:
+    is_fixed = not beaming(trials.designer.fleets[own.spacecraft])[0].transmitter.aperture_m
+    apertures, powers = (
+        thinned(values if len(values := choices[name]) > 1 else default_values(name), most)
+        for name, most in (("aperture_m", 14), ("power_w", 7))
+    )
+    apertures = [own.aperture_m] if is_fixed else apertures
+    designs, columns = charts.over(own, apertures, powers), len(powers)
+    return {
+        "aperture_m": apertures,
+        "power_w": powers,
+        "range_km": range_km,
+        "visible_fraction": fraction,
+        "shorthand": charts.shorthand_maps(trials.designer, designs, columns, range_km, fraction),
+        "simulated": charts.simulated_maps(trials, rivals, designs, columns),
+        "constellation": charts.constellation_curves(trials, own, range_km, fraction),
+    }
+
+
+def _front(
+    trials: Trials, rivals: Rivals, own: Design, choices: dict[str, list[float]]
+) -> list[Figures]:
+    """The search keeps close to its load, so a coarse grid fills in the rest."""
+    shares = (("aperture_m", 7), ("power_w", 9), ("receiver_area_m2", 3))
+    grid = product(*(thinned(choices[name], most) for name, most in shares))
+    designs = [Design(int(choices["spacecraft"][0]), *point) for point in grid]
+    trials.probe(designs)
+    peak_w_m2 = trials.designer.peak_irradiance_w_m2
+    trials.run([d for d in designs if trials.is_below_damage(peak_w_m2(d, trials.peaks(d)))])
+    return [
+        point
+        | {"solar_kg": rivals.solar_kg(point["energy_wh_per_day"])}
+        | {"fission_kg": rivals.fission_kg(point["energy_wh_per_day"])}
+        for point in mass_energy_front(trials)
+    ]
+
+
+def _cautions(figures: Figures, whole: Figures) -> list[str]:
+    search, days = figures.get("search", {}), whole["campaign"]["duration_days"]
+    cautions = list(search.pop("warnings", whole["warnings"]))
+    if days < 346.0:
+        cautions.append(
+            f"the site's sunlight and longest night are those of {days:.4g} days; "
+            "near a pole they change with the season, so size on a year or more"
+        )
+    if edges := search.get("at_bounds"):
+        cautions.append(
+            f"the answer is at the end of the range of {', '.join(edges)}; widen --bounds"
+        )
+    return cautions

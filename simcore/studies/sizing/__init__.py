@@ -1,0 +1,1 @@
+"""Design charts, the mass trade, and the search for the lightest design."""
