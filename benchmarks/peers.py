@@ -53,6 +53,8 @@ class SkyfieldLook:
                 constants.read_text(path.open("rb"))
             elif path.suffix == ".bpc":
                 constants.read_binary(path.open("rb"))
+        # Skyfield keeps only a kernel's last segment, which here starts in 2426.
+        constants._segment_map[31008] = constants._segment_list[0]
         constants.variables["BODY301_RADII"] = [1737.4] * 3
         frame, height_m = constants.build_frame_named("MOON_ME"), site.ground_m + site.mast_m
         place = constants.build_latlon_degrees(frame, site.lat_deg, site.lon_deg, height_m)
