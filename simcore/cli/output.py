@@ -37,7 +37,7 @@ def _lines(figures: Mapping[str, Any], indent: str, unit: str, named: bool) -> I
             yield ""
         after_block = key in nested
         if key not in nested:
-            yield f"{indent}{label:<{width}}  {_text(value, own_unit)}"
+            yield f"{indent}{label:<{width}}  {_text(value, own_unit, label)}"
             continue
         yield f"{indent}{label}"
         if isinstance(value, Mapping):
@@ -50,14 +50,16 @@ def _table(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     columns = []
     for key in dict.fromkeys(key for row in rows for key in row):
         label, unit = split_key(key)
-        cells = [label, *(_text(row.get(key), unit) for row in rows)]
+        cells = [label, *(_text(row.get(key), unit, label) for row in rows)]
         is_text = any(isinstance(row.get(key), str) for row in rows)
         width = max(map(len, cells))
         columns.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])
     return ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
 
 
-def _text(value: Any, unit: str) -> str:
+def _text(value: Any, unit: str, label: str = "") -> str:
+    # A place needs more digits than a power does: 0.0001° is 3 m.
+    is_place = bool({"lat", "lon"} & set(label.split()))
     if isinstance(value, list | tuple):
         return ", ".join(_text(item, unit) for item in value) or "none"
     if isinstance(value, Mapping):
@@ -65,8 +67,7 @@ def _text(value: Any, unit: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if value is None or isinstance(value, int | float):
-        # Places need more digits than powers do: 0.0001° is 3 m.
-        return quantity(value, unit, 7 if unit == "°" else 5 if unit in ("", "km") else 4)
+        return quantity(value, unit, 7 if is_place else 5 if unit in ("", "km") else 4)
     return str(value)
 
 

@@ -9,14 +9,15 @@ _SYMBOLS = {
     **{"urad": "µrad", "um": "µm", "deg": "°", "m2": "m²", "km2": "km²", "rpm": "rpm"},
 }
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
-_SCALED = ("W", "Wh", "Wh/day", "W/m²", "Wh/m²/day")
+_SCALED = ("W", "Wh", "W/m²", "Wh/m²")
+_PERIODS = ("day", "year", "pass", "orbit", "revolution")
 _SHARES = {"fraction", "availability", "discharge"}
 
 
 def split_key(key: str) -> tuple[str, str]:
     """`energy_wh_per_day` is `energy per day` in `Wh`; a fraction's unit is `%`."""
     words, symbols = key.split("_"), list[str]()
-    period = words[-2:] if len(words) > 2 and words[-2:] == ["per", "day"] else []
+    period = words[-2:] if len(words) > 2 and words[-2] == "per" and words[-1] in _PERIODS else []
     words = words[: len(words) - len(period)]
     while len(words) > 1 and (words[-1] in _SYMBOLS or (words[-1] == "per" and symbols)):
         symbols[:0] = [] if words[-1] == "per" else [_SYMBOLS[words[-1]]]

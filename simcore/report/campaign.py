@@ -15,7 +15,10 @@ from simcore.physics.constants import DAY_S, HOUR_S
 from simcore.report.page import Block, Cards, Caution, Code, Grid, Section, write_page
 from simcore.report.passes import digest_passes
 from simcore.report.site import Figures, headline_cards, site_blocks
+from simcore.report.sweep import write_sweep_report
 from simcore.results.result import Result
+from simcore.results.sweep import SweepResult
+from simcore.results.sweep_file import is_sweep
 
 #: Sites that get figures of their own, unless the user names them.
 MAX_DETAILED_SITES = 24
@@ -44,7 +47,7 @@ _SPACECRAFT_COLUMNS = {
 
 
 def write_report(
-    result: Result | PathLike,
+    result: Result | SweepResult | PathLike,
     output: PathLike,
     *,
     sites: Sequence[str] | None = None,
@@ -54,15 +57,31 @@ def write_report(
     """Write a campaign's report, one HTML page that needs no other file, and return its path.
 
     Every site is in the tables; those named in `sites`, by default the first 24, also get figures.
-    `force` allows replacing `output`. `progress` gets the fraction done.
+    `force` allows replacing `output`. `progress` gets the fraction done. A sweep's file gives the
+    sweep's report.
     """
-    result = result if isinstance(result, Result) else Result(result)
+    source = result.path if isinstance(result, Result | SweepResult) else Path(result)
+    campaign = None if is_sweep(source) else Result(source)
     if Path(output).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"a report is HTML, which {output} is not; end its name in .html")
     target = check_output(output, force)
-    if target.exists() and target.samefile(result.path):
+    if target.exists() and target.samefile(source):
         raise InputError(f"{target} is the result itself; choose another output")
-    summary, detailed = result.summary, _chosen_sites(result, sites)
+    if campaign:
+        sections = _sections(campaign, _chosen_sites(campaign, sites), progress)
+        summary = campaign.summary
+        write_page(target, _title(summary), sections, force, _subtitle(summary["campaign"]))
+    elif sites:
+        raise InputError(f"{source} is a sweep, whose report takes no --site; leave it out")
+    else:
+        write_sweep_report(source, target, force=force)
+    return target
+
+
+def _sections(
+    result: Result, detailed: list[str], progress: Callable[[float], None] | None
+) -> list[Section]:
+    summary = result.summary
     passes = dict(zip(summary["sites"], digest_passes(result), strict=True))
 
     def about(name: str) -> Iterator[Block]:
@@ -73,15 +92,13 @@ def write_report(
             progress((detailed.index(name) + 1) / len(detailed))
 
     folded = len(detailed) > _UNFOLDED_SITES
-    sections = [
+    return [
         Section("", itertools.chain(_headlines(summary), _caveats(summary))),
         *_all_sites(summary["sites"], len(detailed)),
         *(Section(f"Site {name}", about(name), folded) for name in detailed),
         Section("Spacecraft", [_grid("Spacecraft", summary["spacecraft"], _SPACECRAFT_COLUMNS)]),
         Section("Provenance", _provenance(result)),
     ]
-    write_page(target, _title(summary), sections, force, _subtitle(summary["campaign"]))
-    return target
 
 
 def _chosen_sites(result: Result, asked: Sequence[str] | None) -> list[str]:

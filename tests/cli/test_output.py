@@ -15,6 +15,7 @@ from simcore.core.quantities import duration, quantity, split_key
         ("cost_kg_per_wh", 1.5, "cost 1.5 kg/Wh"),
         ("kg_per_wh", 1.5, "kg per wh 1.5"),
         ("fouling_per_s", 1e-9, "fouling per s 1e-09"),
+        ("delta_v_m_s_per_year", 1.5, "delta v per year 1.5 m/s"),
         ("area_m2", 2.0, "area 2 m²"),
         ("effective_m2", 1.2, "effective m2 1.2"),
         ("visible_fraction", 0.976, "visible fraction 97.6 %"),

@@ -125,6 +125,12 @@ def test_refusals_leave_files_alone(result, cli, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"kept.html", "run.h5", "run.htm"}
 
 
+def test_a_sweep_gets_its_own_report(document, tmp_path):
+    vary = {"transmitter.aperture_m": [1.0, 2.0]}
+    swept = simcore.sweep(document, tmp_path / "sweep.h5", vary=vary, workers=1)
+    assert Page(simcore.write_report(swept, tmp_path / "again.html")).after("cases", -1) == "2"
+
+
 def test_every_reason_has_words():
     assert set(REASONS) == {reason.name.lower() for reason in Reason}
 

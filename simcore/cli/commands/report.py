@@ -11,7 +11,9 @@ from simcore.cli.output import progress_bar
 
 
 def command(
-    result: Annotated[Path, typer.Argument(metavar="RUN.h5", help="A file from simcore run.")],
+    result: Annotated[
+        Path, typer.Argument(metavar="RUN.h5", help="A file from simcore run or sweep.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The HTML file; by default beside RUN.h5."),
@@ -22,12 +24,10 @@ def command(
     ] = None,
     force: Force = False,
 ) -> None:
-    """Write a campaign's report, as one HTML page."""
+    """Write the report of a campaign or a sweep, as one HTML page."""
     from simcore.report.campaign import write_report
-    from simcore.results.result import Result
 
-    opened = Result(result)
-    output = output or result.with_suffix(".html")
+    output = output or result.parent / f"{result.stem}.html"
     with progress_bar("Drawing") as progress:
-        write_report(opened, output, sites=sites or None, force=force, progress=progress)
+        write_report(result, output, sites=sites or None, force=force, progress=progress)
     logging.getLogger("simcore").info("Wrote %s", output)
