@@ -30,6 +30,7 @@ _HOMES = {
     "horizon_map": "terrain.horizon_map",
     "fetch": "terrain.fetch",
     "site_map": "studies.site_map",
+    "write_site_map": "report.site_map",
     "analyze_array": "studies.array",
     "write_array_report": "report.array",
     "analyze_jitter": "studies.jitter",

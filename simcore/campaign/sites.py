@@ -8,7 +8,7 @@ from simcore.core.errors import InputError, warn
 from simcore.core.types import Floats
 from simcore.orbits import spice
 from simcore.scenario.model import Site
-from simcore.terrain.catalogue import COARSE
+from simcore.terrain.catalogue import COARSE, COARSE_CAVEAT
 from simcore.terrain.horizon import AZIMUTHS, Horizon, Route, smooth_horizon
 from simcore.terrain.masks import read_mask
 from simcore.terrain.nest import Terrain
@@ -27,7 +27,7 @@ def build_route(site: Site, start_et: float, duration_s: float) -> Route:
     """The site's horizons over the campaign. SPICE's kernels are loaded."""
     if site.preset and site.uses_shipped_horizon:
         return Route((0.0,), (find_preset(site.preset).horizon(site.mast_m),))
-    if site.horizon and _is_tiff(site.horizon):
+    if site.horizon and is_raster(site.horizon):
         return _from_raster(site, site.horizon, start_et, duration_s)
     if site.horizon:
         return Route((0.0,), (_from_mask(site, site.horizon),))
@@ -38,7 +38,8 @@ def build_route(site: Site, start_et: float, duration_s: float) -> Route:
     return _from_dems(site, start_et, duration_s)
 
 
-def _is_tiff(path: Path) -> bool:
+def is_raster(path: Path) -> bool:
+    """Whether a `horizon` file is a raster, and not a mask."""
     with path.open("rb") as stream:
         return stream.read(4) in _TIFF_MARKS
 
@@ -66,10 +67,7 @@ def _stops(
 
 def _from_dems(site: Site, start_et: float, duration_s: float) -> Route:
     if site.dem is None:
-        warn(
-            f"{site.name} names no terrain, so its horizon comes from the built-in coarse grid "
-            "(3.8 km a pixel) and may be degrees off; give it a preset, dem or horizon"
-        )
+        warn(f"{site.name} names no terrain, so {COARSE_CAVEAT}; give it a preset, dem or horizon")
     terrain = Terrain(site.dem or COARSE, site.dem_units, site.dem_crs)
     step_m = terrain.dems[0].grid.pixel_m / 2.0
     start_s, *coordinates = _stops(site, start_et, duration_s, step_m, _TRACED_STOPS)

@@ -1,11 +1,15 @@
 """The line of sight between two points above the lunar sphere."""
 
+import math
+
 import numpy as np
 
 from simcore.core.jit import equation
 from simcore.core.types import Real
 from simcore.physics.constants import MOON_RADIUS_M
 
+#: The Sun's greatest declination in the mean-Earth frame, 1.59°, and its greatest radius.
+SUN_BAND_DEG = 1.59 + 0.272
 # Single precision, so that it does not widen the arithmetic around it.
 _HALF_CURVATURE = np.float32(0.5 / MOON_RADIUS_M)
 
@@ -54,3 +58,22 @@ def straightened_elevation_tangent(
     (arc_tangent, secant), (to_tangent, to_v_m) = here, point
     rise = secant + to_v_m * (MOON_RADIUS_M + eye_m) * (1.0 / MOON_RADIUS_M**2)
     return arc_tangent + rise * (secant / (to_tangent - arc_tangent))
+
+
+@equation
+def disc_above_line(clearance: float) -> float:
+    """The share of a disc above a straight horizon that its centre clears by so many radii."""
+    if abs(clearance) >= 1.0:
+        return 1.0 if clearance > 0.0 else 0.0
+    return 0.5 + (math.asin(clearance) + clearance * math.sqrt(1.0 - clearance**2)) / math.pi
+
+
+def is_never_lit(lat_deg: Real, azimuth_deg: Real, horizon_deg: Real) -> Real:
+    """Whether no part of the Sun can ever clear a horizon; azimuths run along axis 0.
+
+    The Sun keeps within a band about the Moon's equator, so the sky must lie wholly to one side.
+    """
+    lat, azimuth, horizon = np.radians(lat_deg), np.radians(azimuth_deg), np.radians(horizon_deg)
+    sine = np.sin(lat) * np.sin(horizon) + np.cos(lat) * np.cos(horizon) * np.cos(azimuth)
+    nearest = np.minimum((np.sign(lat) * sine).min(axis=0), np.abs(np.sin(lat)))
+    return nearest > math.sin(math.radians(SUN_BAND_DEG))

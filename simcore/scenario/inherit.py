@@ -15,6 +15,12 @@ _RIVALS = {
     ("load", "path"): ("preset", "power_w", "duty", "period_h", "idle_w"),
     ("load", "power_w"): ("path",),
     ("receiver", "preset"): ("efficiency",),
+    ("sites", "preset"): ("lat_deg", "lon_deg", "traverse", "traverse_step_m"),
+    ("sites", "traverse"): ("preset", "lat_deg", "lon_deg"),
+    ("sites", "lat_deg"): ("preset", "traverse", "traverse_step_m"),
+    ("sites", "lon_deg"): ("preset", "traverse", "traverse_step_m"),
+    ("sites", "dem"): ("horizon", "ground_m"),
+    ("sites", "horizon"): ("dem",),
     ("orbit", "mean_anomaly_deg"): ("true_anomaly_deg",),
     ("orbit", "true_anomaly_deg"): ("mean_anomaly_deg",),
 }

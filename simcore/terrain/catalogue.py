@@ -2,16 +2,22 @@
 
 import functools
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from simcore.core.errors import InputError
+from simcore.core.errors import InputError, suggest
 from simcore.core.paths import cache_dir, data_dir
+from simcore.core.text import read_text
 from simcore.core.types import PathLike
 
 COARSE = "coarse"
+COARSE_CAVEAT = (
+    "the horizon comes from the built-in coarse grid (3.8 km a pixel) and may be degrees off"
+)
+_FILE_NAME = re.compile(r"\w[\w.+-]*")
 
 
 @dataclass(frozen=True)
@@ -47,13 +53,30 @@ def download_dir() -> Path:
     return Path(os.environ.get("SIMCORE_DEM_DIR") or cache_dir("dem")).absolute()
 
 
+def read_catalogue(path: Path) -> dict[str, Product]:
+    """Products by name."""
+    text, found = read_text(path), {}
+    try:
+        for name, entry in tomllib.loads(text).items():
+            files = tuple(
+                Download(str(file["url"]), file["sha256"].lower(), float(file["size_mb"]))
+                for file in entry["files"]
+            )
+            if not files or not all(_FILE_NAME.fullmatch(f.name) and f.size_mb > 0 for f in files):
+                raise ValueError(name)
+            found[name.lower()] = Product(name.lower(), str(entry.get("about", "")), files)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{path} is not a catalogue; give each product's [[NAME.files]] a url that ends in a "
+            "file name, a sha256 and a size_mb"
+        ) from None
+    return found
+
+
 def products() -> dict[str, Product]:
-    """The catalogue, by name."""
-    listed = tomllib.loads((data_dir("dem") / "catalogue.toml").read_text(encoding="utf-8"))
-    return {
-        name: Product(name, entry["about"], tuple(Download(**file) for file in entry["files"]))
-        for name, entry in listed.items()
-    }
+    """The shipped catalogue, or the one that `$SIMCORE_DEM_CATALOGUE` names."""
+    own = os.environ.get("SIMCORE_DEM_CATALOGUE")
+    return read_catalogue(Path(own) if own else data_dir("dem") / "catalogue.toml")
 
 
 def find_product(name: str) -> Product | None:
@@ -63,6 +86,13 @@ def find_product(name: str) -> Product | None:
         if name.lower() in (product.name, *map(str, files), *(file.stem for file in files)):
             return product
     return None
+
+
+def product_named(name: str) -> Product:
+    """`find_product`, for a name that must be one."""
+    if (product := find_product(name)) is None:
+        raise InputError(f"no product is named {name!r}; {suggest(name, products())}")
+    return product
 
 
 @functools.cache

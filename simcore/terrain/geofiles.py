@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.transform import Affine
 
 from simcore.core.errors import InputError
+from simcore.core.types import Floats
 from simcore.physics.constants import MOON_RADIUS_M
 from simcore.terrain.grid import (
     NORTH_POLAR,
@@ -145,3 +146,17 @@ def geotiff_profile(grid: Grid) -> dict[str, Any]:
         "crs": CRS.from_user_input(crs),
         "transform": Affine(grid.dx, 0.0, grid.x0, 0.0, grid.dy, grid.y0),
     }
+
+
+def write_layer(
+    path: Path, grid: Grid, values: Floats, title: str, unit: str, tags: Mapping[str, object]
+) -> None:
+    """One band of float32, with NaN for no data."""
+    profile = geotiff_profile(grid) | {"count": 1, "dtype": "float32", "nodata": math.nan}
+    # Made in memory, since GDAL may only log a failure to write, where Python raises it.
+    with gdal_settings(), rasterio.MemoryFile() as memory:
+        with memory.open(compress="deflate", **profile) as dataset:
+            dataset.write(values.astype("float32"), 1)
+            dataset.descriptions, dataset.units = [title], [unit]
+            dataset.update_tags(**tags)
+        path.write_bytes(memory.read())

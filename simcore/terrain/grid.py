@@ -145,7 +145,7 @@ class Grid:
             column = column - turn * np.round((column - (self.columns - 1) / 2) / turn)
         return (y - self.y0) / self.dy - 0.5, column
 
-    def window(self, row: int, column: int, rows: int, columns: int) -> "Grid":
+    def window(self, row: float, column: float, rows: int, columns: int) -> "Grid":
         """A block of cells, which may reach outside this grid."""
         x0, y0 = self.xy(row - 0.5, column - 0.5)
         return replace(self, x0=x0, y0=y0, rows=rows, columns=columns)

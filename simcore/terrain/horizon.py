@@ -1,6 +1,6 @@
 """A horizon, and the place from which it is seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,12 @@ class Horizon:
 def smooth_horizon(lat_deg: float, lon_deg: float, mast_m: float, azimuths: int = 360) -> Horizon:
     """The horizon of the reference sphere."""
     return Horizon(lat_deg, lon_deg, 0.0, mast_m, np.full(azimuths, smooth_horizon_deg(mast_m)))
+
+
+def resampled(horizon: Horizon, azimuths: int) -> Horizon:
+    """The same horizon in another number of directions."""
+    check_view(horizon.mast_m, azimuths)
+    return replace(horizon, elevation_deg=horizon.at(np.arange(azimuths) * 360.0 / azimuths))
 
 
 def check_range(name: str, value: float, low: float, high: float) -> None:

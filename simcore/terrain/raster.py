@@ -94,6 +94,8 @@ class HorizonRaster:
     grid: Grid
     mast_m: float | None
     has_ground: bool
+    #: The file name of the finest DEM that it was made from.
+    finest: str
 
     def cells(self, lat_deg: Floats, lon_deg: Floats) -> tuple[Ints, Ints]:
         """The row and column that hold each place."""
@@ -121,6 +123,17 @@ class HorizonRaster:
             ground_m = _read_cells(dataset, *self.cells(lat_deg, lon_deg))[:, 0]
         self._refuse(~np.isfinite(ground_m), lat_deg, lon_deg, "in a hole of")
         return ground_m
+
+    def read_ground_m(self) -> Floats:
+        """The height of every cell."""
+        with open_raster(self.path, page=2) as dataset:
+            return np.asarray(dataset.read(1), dtype=float)
+
+    def blocks(self) -> Iterator[tuple[int, int, NDArray[np.int16]]]:
+        """The first row and column of each block of one of our files, and its bands as stored."""
+        with open_raster(self.path) as dataset:
+            for _, window in dataset.block_windows(1):
+                yield window.row_off, window.col_off, dataset.read(window=window)
 
     def elevation_deg(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
         """The horizon of each place's cell, at even steps from that place's true north."""
@@ -164,8 +177,9 @@ def open_horizon_raster(path: Path, crs: str | None = None) -> HorizonRaster:
     try:
         version = int(tags.get("SIMCORE_FORMAT_VERSION", FORMAT_VERSION))
         mast_m = float(tags["MAST_M"]) if is_ours else None
-    except (KeyError, ValueError):
+        finest = str(json.loads(tags.get("DEMS", '[""]'))[0])
+    except (LookupError, TypeError, ValueError):
         raise InputError(f"{path} has damaged tags; make it again") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} is a horizon raster of format {version}; upgrade simcore")
-    return HorizonRaster(path, grid, mast_m, is_ours and pages > 1)
+    return HorizonRaster(path, grid, mast_m, is_ours and pages > 1, finest)

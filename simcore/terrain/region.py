@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -43,6 +44,8 @@ class Region:
     stride: int
     #: Whether those are a DEM's own pixels, so that nothing is resampled.
     is_native: bool
+    #: The DEM whose pixels set the cells.
+    dem_path: Path
 
     def tiles(self, most_cells: int = _TILE_PIXELS) -> Iterator[tuple[int, int, Grid]]:
         """The first row and column of each tile, and its cells."""
@@ -163,13 +166,14 @@ def plan_region(
     if not any(shares):
         spans = " ".join(f"{edge / 1e3:g}" for edge in _bounded(terrain, None)[1])
         raise InputError(f"the region is outside {terrain.names}; keep within --bounds-km {spans}")
-    pixels = next(d.grid for d, s in zip(terrain.dems, shares, strict=True) if s >= max(shares) / 2)
-    return _on_pixels(on, box, pixels, cell_m, usual_cells)
+    dem = next(d for d, s in zip(terrain.dems, shares, strict=True) if s >= max(shares) / 2)
+    return _on_pixels(on, box, dem, cell_m, usual_cells)
 
 
 def _on_pixels(
-    on: Stereographic, box: Box, pixels: Grid, cell_m: float | None, usual_cells: float
+    on: Stereographic, box: Box, dem: Dem, cell_m: float | None, usual_cells: float
 ) -> Region:
+    pixels = dem.grid
     is_native = pixels.projection == on and math.isclose(abs(pixels.dx), abs(pixels.dy))
     pixel_m = abs(pixels.dy) if is_native else pixels.pixel_m
     if cell_m is None:
@@ -193,4 +197,4 @@ def _on_pixels(
             "shrink the region or raise --cell-m"
         )
     corner = x0 + left * cell_m, y0 + high * cell_m
-    return Region(Grid(on, *corner, cell_m, -cell_m, rows, columns), stride, is_aligned)
+    return Region(Grid(on, *corner, cell_m, -cell_m, rows, columns), stride, is_aligned, dem.path)
