@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simcore.core.errors import InputError, warn
 from simcore.core.types import Floats, Ints
 from simcore.engine.params import Reason
 from simcore.orbits import spice
 from simcore.physics.constants import DAY_S, HOUR_S
 from simcore.scenario.model import Scenario
+
+MAX_TRACKING_LOSSES = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,9 @@ def build_blackouts(scenario: Scenario, start_et: float, duration_s: float) -> l
         )
         for window in scenario.safety.windows
     ]
+    for number, blackout in enumerate(blackouts):
+        if not (blackout.starts_within(0.0, duration_s) + blackout.length_s > 0.0).any():
+            warn(f"safety.windows.{number} lies outside the campaign; check its start")
     for index, site in enumerate(scenario.sites):
         dust = site.receiver.dust
         if dust and dust.cleaning_interval_days and dust.cleaning_duration_s:
@@ -60,10 +66,15 @@ def build_blackouts(scenario: Scenario, start_et: float, duration_s: float) -> l
                 )
             )
     if loss := scenario.safety.tracking_loss:
+        mean_s = loss.mean_interval_h * HOUR_S
+        if len(crafts) * duration_s / mean_s > MAX_TRACKING_LOSSES:
+            raise InputError(
+                f"safety.tracking_loss gives over {MAX_TRACKING_LOSSES:,} losses; "
+                "raise mean_interval_h or shorten the campaign"
+            )
         for index, craft in enumerate(scenario.spacecraft):
             # Seeded by name, so that the order of the file does not matter.
             draw = np.random.default_rng([scenario.campaign.seed, zlib.crc32(craft.name.encode())])
-            mean_s = loss.mean_interval_h * HOUR_S
             starts_s = draw.exponential(mean_s, int(1.5 * duration_s / mean_s) + 100).cumsum()
             blackouts.append(Blackout(Reason.TRACKING_LOST, starts_s, loss.duration_s, craft=index))
     return blackouts

@@ -115,14 +115,14 @@ def _receiver(site: Site) -> Receiver:
         "optics_efficiency": table.optics_efficiency,
         "nominal_efficiency": table.efficiency,
         "min_elevation_rad": math.radians(site.min_elevation_deg),
-        "acceptance_rad": math.radians(table.acceptance_deg),
+        "acceptance_rad": _acceptance_rad(site),
         "concentration": table.concentration,
         "damage_w_m2": table.damage_limit_w_m2,
         "max_beams": table.max_beams or (1 if one_beam else math.inf),
         "priority": site.priority,
         "has_load": has_load(site),
     }
-    if table.engine and "efficiency" not in table.model_fields_set:
+    if table.engine and table.efficiency == 1.0:
         # As if the absorber ran at twice the sink's temperature.
         fields["nominal_efficiency"] = 0.5 * table.engine.carnot_fraction
     if table.mount == "fixed":
@@ -138,6 +138,20 @@ def _receiver(site: Site) -> Receiver:
         fields["max_peak_w_m2"] = protection.max_peak_w_m2 or table.damage_limit_w_m2
         fields["max_temperature_k"] = protection.max_temperature_k or math.inf
     return Receiver(**fields)
+
+
+def _acceptance_rad(site: Site) -> float:
+    table = site.receiver
+    # Conservation of étendue.
+    widest_rad = math.asin(table.concentration**-0.5)
+    if table.acceptance_deg is None:
+        return widest_rad
+    if table.mount == "fixed" and math.radians(table.acceptance_deg) > widest_rad * (1.0 + 1e-9):
+        warn(
+            f"receiver.acceptance_deg is {table.acceptance_deg:g}, but no optics that concentrate "
+            f"{table.concentration:g} times accept more than {math.degrees(widest_rad):.3g}°"
+        )
+    return math.radians(table.acceptance_deg)
 
 
 def _thermal(site: Site) -> Thermal:

@@ -133,7 +133,9 @@ def _receiver(setup: Setup, state: State, index: int) -> Figures:
             "above the damage limit; add [receiver.protection], or lower the power"
         )
     if table.receiver.protection:
+        conversion = site["electric_j"] / site["clean_j"] if site["clean_j"] else 0.0
         figures["protection_cost_optical_wh"] = site["forgone_j"] / HOUR_S
+        figures["protection_cost_wh"] = site["forgone_j"] * conversion / HOUR_S
     if thermal := table.receiver.thermal:
         warming_k = site["temperature_k"] - (thermal.initial_k or thermal.environment_k)
         # An engine rejects the heat that it draws and does not convert.
@@ -171,6 +173,11 @@ def _store(setup: Setup, state: State, store: int) -> tuple[Figures, Figures]:
     }
 
 
+def batteries_steer_beams(scenario: Scenario) -> bool:
+    """Whether resizing a site's battery can change the schedule."""
+    return scenario.schedule.policy == "emptiest-battery" and len(scenario.sites) > 1
+
+
 def _load(setup: Setup, state: State, index: int) -> Figures:
     store = len(state.crafts) + index
     site, books, battery = (
@@ -188,13 +195,16 @@ def _load(setup: Setup, state: State, index: int) -> Figures:
         # A millionth more, so that rounding cannot empty it.
         smallest_wh = needed_j * (1.0 + 1e-6) / HOUR_S
     figures, balance_j = _store(setup, state, store)
+    demand_j = site["load_j"] + site["control_j"]
     sources_j = {"beam": site["electric_j"], "solar": site["solar_j"], "unserved": books["short_j"]}
     return figures | {
         "availability": max(0.0, 1.0 - books["short_s"] / setup.geometry.duration_s),
         "load_wh": site["load_j"] / HOUR_S,
         "unserved_wh": books["short_j"] / HOUR_S,
         "solar_wh": site["solar_j"] / HOUR_S,
+        "supply_to_demand": (site["electric_j"] + site["solar_j"]) / demand_j if demand_j else None,
         "smallest_battery_wh": smallest_wh,
+        "smallest_battery_is_exact": not batteries_steer_beams(setup.scenario),
         "power_balance_wh": _in_wh(
             sources_j | {"load": -site["load_j"], "thermal_control": -site["control_j"]} | balance_j
         ),

@@ -37,12 +37,15 @@ from simcore.engine.params import (
     rules_of,
     throughput,
 )
+from simcore.physics.constants import MOON_RADIUS_M
 
 # The shortest look ahead; a glimpse or a blockage briefer than this can pass unseen.
 ANGLE_PROBE_S = 0.25
 KEEP_OUT_PROBE_S = 0.001
 # Jitter, slew rate and power have no hard bound on their rate, so they are polled.
 _POLL_FRACTION, _LONGEST_POLL_S, _JITTER_POLL_S = 0.02, 600.0, 10.0
+# No terrain lies this low, so a line that comes nearer the centre is surely blocked.
+_SOLID_RADIUS_M = MOON_RADIUS_M - 10e3
 
 
 @equation
@@ -89,28 +92,57 @@ def _cone(
     return margin_m <= 0.0, max(hold_s, KEEP_OUT_PROBE_S)
 
 
+@equation
+def _shielded(
+    craft: Vector, thing: Vector, radius_m: float, speed_m_s: float
+) -> tuple[bool, float]:
+    """Whether the Moon's bulk lies between a spacecraft and a thing, and for how long."""
+    path = minus(craft, thing)
+    share = min(max(dot(craft, path) / (dot(path, path) + 1e-30), 0.0), 1.0)
+    nearest = minus(craft, (share * path[0], share * path[1], share * path[2]))
+    margin_m = norm(nearest) + radius_m - _SOLID_RADIUS_M
+    return margin_m < 0.0, max(abs(margin_m) / speed_m_s, KEEP_OUT_PROBE_S)
+
+
+@kernel(inner=True)
+def _endangers(
+    craft: Vector,
+    antenna: Vector,
+    speed_m_s: float,
+    thing: Vector,
+    own_m_s: float,
+    radius_m: float,
+    tangent: float,
+) -> tuple[bool, float]:
+    """Whether the beam can reach a thing, before the receiver or past it, and for how long."""
+    hidden, hidden_s = _shielded(craft, thing, radius_m, max(speed_m_s, own_m_s))
+    sight, offset = minus(craft, antenna), minus(thing, antenna)
+    inside, cone_s = _cone(sight, offset, radius_m, tangent, speed_m_s, own_m_s)
+    if inside and not hidden:
+        return True, min(cone_s, hidden_s)
+    return False, max(hidden_s if hidden else 0.0, 0.0 if inside else cone_s)
+
+
 @kernel(inner=True)
 def _keep_outs(
-    plant: Plant, sky: Sky, craft: int, antenna: Vector, sight: Vector, time_s: float
+    plant: Plant, sky: Sky, craft: int, antenna: Vector, time_s: float
 ) -> tuple[bool, float]:
-    barred, hold_s, speed_m_s = False, math.inf, sky.top_speed_m_s[craft]
+    place, speed_m_s = position_m(sky, craft, time_s), sky.top_speed_m_s[craft]
+    clear_s, tangent = math.inf, rules_of(plant).spacecraft_cone_tan
     for asset in plant.assets:
-        offset = minus((asset[0], asset[1], asset[2]), antenna)
-        inside, for_s = _cone(sight, offset, asset[3], asset[4], speed_m_s, 0.0)
-        barred, hold_s = barred or inside, min(hold_s, for_s)
-    tangent = rules_of(plant).spacecraft_cone_tan
+        thing = (asset[0], asset[1], asset[2])
+        barred, for_s = _endangers(place, antenna, speed_m_s, thing, 0.0, asset[3], asset[4])
+        if barred:
+            return True, for_s
+        clear_s = min(clear_s, for_s)
     for other in range(len(plant.lasers) if tangent > 0.0 else 0):
-        if other == craft:
-            continue
-        offset, own_m_s = minus(position_m(sky, other, time_s), antenna), sky.top_speed_m_s[other]
-        inside, for_s = _cone(sight, offset, 0.0, tangent, speed_m_s, own_m_s)
-        # The ground stops the beam, so whatever lies beyond the site is safe.
-        beyond_m = -dot(offset, sight) / norm(sight)
-        if inside:
-            rate_m_s = 2.0 * (own_m_s + norm(offset) * speed_m_s / norm(sight))
-            for_s = min(for_s, max(abs(beyond_m) / rate_m_s, KEEP_OUT_PROBE_S))
-        barred, hold_s = barred or (inside and beyond_m < 0.0), min(hold_s, for_s)
-    return barred, hold_s
+        if other != craft:
+            thing, own_m_s = position_m(sky, other, time_s), sky.top_speed_m_s[other]
+            barred, for_s = _endangers(place, antenna, speed_m_s, thing, own_m_s, 0.0, tangent)
+            if barred:
+                return True, for_s
+            clear_s = min(clear_s, for_s)
+    return False, clear_s
 
 
 @kernel(inner=True)
@@ -140,7 +172,7 @@ def link_status(
     hold_s = max(crossing_s * math.sin(min(turn, 0.5 * math.pi)), ANGLE_PROBE_S)
     hold_s = min(hold_s, moves_s - time_s + 1e-6)
     if reason == 0 and (len(plant.assets) > 0 or rules.spacecraft_cone_tan > 0.0):
-        barred, for_s = _keep_outs(plant, sky, craft, antenna_m(station), sight, time_s)
+        barred, for_s = _keep_outs(plant, sky, craft, antenna_m(station), time_s)
         reason, hold_s = Reason.KEEP_OUT.value if barred else 0, min(hold_s, for_s)
 
     watches_jitter = rules.max_jitter_rad < math.inf

@@ -23,6 +23,7 @@ def array_power_w(irradiance_w_m2: Real, area_m2: Real, efficiency: Real) -> Rea
     return irradiance_w_m2 * area_m2 * efficiency
 
 
+@equation
 def laser_power_w(array_w: Real, aux_w: Real, laser_efficiency: Real) -> Real:
     """(P_array − P_aux) · η_ℓ: what the array alone can sustain."""
     return (array_w - aux_w) * laser_efficiency

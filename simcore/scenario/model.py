@@ -115,6 +115,17 @@ class Scenario(Table):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _can_keep_apart(self) -> Self:
+        first_on: dict[BaseModel, str] = {}
+        for craft in self.spacecraft if self.safety.spacecraft_cone_deg else ():
+            if (other := first_on.setdefault(craft.orbit, craft.name)) != craft.name:
+                raise ValueError(
+                    f"safety.spacecraft_cone_deg: {other!r} and {craft.name!r} are in one place, "
+                    "so neither could ever fire; move one along its orbit"
+                )
+        return self
+
     def input_files(self) -> list[Path]:
         """Every file that the scenario names."""
         return list(dict.fromkeys(_paths(self)))

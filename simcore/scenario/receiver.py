@@ -23,8 +23,11 @@ class Thermal(Table):
     """The receiver as one node with a radiator."""
 
     heat_capacity_j_k: Positive
+    """Of the cells, their mount and the radiator together."""
     radiator_area_m2: Positive
+    """Radiating area; count both faces if both see the sky."""
     emissivity: Efficiency = 0.9
+    """Of the radiator, in the infrared."""
     environment_k: Kelvin = 250.0
     """What the radiator sees."""
     initial_k: Kelvin | None = None
@@ -38,6 +41,7 @@ class Thermal(Table):
     solar_absorptance: Fraction = 0.0
     """Share of sunlight on the receiver's area that heats it."""
     heater_w: NonNegative = 0.0
+    """Full power of the heater, which the site's supply pays for."""
     heater_below_k: Kelvin = 250.0
     """The heater starts here and is at full power 1 K lower."""
     cooling_w: NonNegative = 0.0
@@ -56,6 +60,7 @@ class Engine(Table):
     sink_k: Kelvin = 300.0
     """The cold side."""
     carnot_fraction: Efficiency = 0.5
+    """The engine's efficiency over Carnot's."""
 
 
 class Dust(Table):
@@ -66,6 +71,7 @@ class Dust(Table):
     lofting_depth: NonNegative = 0.0
     """Optical depth added while the mean irradiance is above the threshold."""
     lofting_threshold_w_m2: NonNegative = 5000.0
+    """Mean irradiance on the receiver, before dust, above which dust is lofted."""
     cleaning_interval_days: float | None = Field(None, ge=0.01, le=1e6)
     """Cleaning removes all settled dust."""
     cleaning_duration_s: NonNegative = 0.0
@@ -88,26 +94,32 @@ class Protection(Table):
     max_peak_w_m2: Positive | None = None
     """Limit on peak irradiance at the cells; by default the damage limit."""
     max_temperature_k: Kelvin | None = None
+    """Limit on the receiver's temperature; by default none."""
 
 
 class Receiver(Table):
     """What turns the beam into electric power."""
 
     kind: Literal["flat-pv", "concentrator", "thermal-engine"] = "flat-pv"
+    """Cells in a flat panel, cells behind a lens or dish, or an absorber with a heat engine."""
     preset: Literal["none", "pv-1064", "pv-1550"] = "none"
     """Cells for that wavelength: an efficiency of 0.55 or 0.40."""
     area_m2: Positive
     """Area of the panel, or of the concentrator's entrance."""
     optics_efficiency: Efficiency = 1.0
+    """Of the cover glass, lens or mirror."""
     efficiency: Efficiency = 1.0
-    """Of the cells. For a thermal engine, only the scheduler's estimate."""
+    """Of the cells. A thermal engine's follows from its temperature, and this is only the
+    scheduler's estimate of it: by default half of `carnot_fraction`."""
     mount: Literal["tracking", "fixed"] = "tracking"
+    """A tracking receiver takes every beam square on; a fixed one shows its projected area."""
     tilt_deg: float = Field(0.0, ge=0.0, le=180.0)
     """Of a fixed receiver's normal, from the zenith."""
     azimuth_deg: Angle = 0.0
     """Towards which a fixed receiver is tilted."""
-    acceptance_deg: float = Field(90.0, gt=0.0, le=90.0)
-    """Largest angle of incidence that a fixed receiver takes."""
+    acceptance_deg: float | None = Field(None, gt=0.0, le=90.0)
+    """Largest angle of incidence that a fixed receiver takes; by default the most that optics
+    allow, asin(1 / √concentration)."""
     concentration: float = Field(1.0, ge=1.0, le=1e5)
     """Irradiance at the cells over that at the entrance."""
     damage_limit_w_m2: Positive = 20_000.0

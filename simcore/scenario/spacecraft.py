@@ -5,24 +5,13 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from simcore.scenario.base import Name, Table, choice
+from simcore.scenario.base import Name, Table
 from simcore.scenario.orbit import Orbit
 from simcore.scenario.pointing import Pointing
 from simcore.scenario.power import Power
 from simcore.scenario.transmitter import Transmitter
 
 MAX_SPACECRAFT = 1000
-
-#: Ely's frozen orbit (2005), whose apoapsis stays over the south pole.
-FROZEN_ORBIT = {
-    "kind": "elements",
-    "model": "numerical",
-    "frame": "earth-orbit-plane",
-    "semi_major_axis_km": 6541.4,
-    "eccentricity": 0.6,
-    "inclination_deg": 56.2,
-    "arg_periapsis_deg": 90.0,
-}
 
 
 class Spacecraft(Table):
@@ -43,33 +32,24 @@ class Constellation(Spacecraft):
     """The members are NAME-1, NAME-2 and so on, plane by plane."""
     count: int = Field(ge=1, le=MAX_SPACECRAFT)
     """Spacecraft in all."""
-    pattern: Literal["phased", "walker", "walker-star", "frozen"] = "phased"
+    pattern: Literal["phased", "walker", "walker-star"] = "phased"
     """`phased` spaces the members evenly in time along one orbit, which may be an NRHO or a halo.
-    `walker` spreads planes over 360° of node and `walker-star` over 180°. `frozen` is `walker`
-    with Ely's frozen orbit as the default of each key of `orbit`."""
+    `walker` spreads planes over 360° of node and `walker-star` over 180°."""
     planes: int = Field(1, ge=1, le=MAX_SPACECRAFT)
     """Orbit planes, each with the same number of spacecraft."""
     phasing: int = Field(0, ge=0, lt=MAX_SPACECRAFT)
     """Walker's F: each plane leads the one before by F × 360° / `count` of mean anomaly."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _take_frozen_orbit(cls, data: Any) -> Any:
-        frozen = isinstance(data, dict) and choice(str(data.get("pattern"))) == "frozen"
-        if frozen and isinstance(own := data.get("orbit", {}), dict):
-            return data | {"orbit": FROZEN_ORBIT | own}
-        return data
-
     @model_validator(mode="after")
     def _can_be_laid_out(self) -> Self:
-        kind = self.orbit.kind
-        if kind not in ("elements", "nrho", "halo"):
+        kind, keys = self.orbit.kind, type(self.orbit).model_fields
+        if "mean_anomaly_deg" not in keys and "phase_deg" not in keys:
             raise ValueError(
-                f"an orbit of kind {kind} cannot be phased; use elements, nrho or halo, "
+                f"an orbit of kind {kind} cannot be phased; use elements, frozen, nrho or halo, "
                 "or list each member under [[spacecraft]]"
             )
-        if kind != "elements" and (self.pattern != "phased" or self.planes > 1):
-            raise ValueError(f'a {kind} orbit has no planes; set pattern = "phased" and planes = 1')
+        if "raan_deg" not in keys and self.planes > 1:
+            raise ValueError(f"an orbit of kind {kind} has no planes; remove planes")
         if self.pattern == "phased" and self.planes > 1:
             raise ValueError('planes needs a Walker pattern; set pattern = "walker"')
         if self.count % self.planes:
@@ -87,9 +67,10 @@ class Constellation(Spacecraft):
     def member_orbits(self) -> list[dict[str, Any]]:
         """Each member's `orbit` table, as it would be typed."""
         first = self.orbit.model_dump(exclude_unset=True)
-        if self.orbit.kind != "elements":
-            phases = (first.get("phase", 0.0) + k / self.count for k in range(self.count))
-            return [first | {"phase": phase % 1.0} for phase in phases]
+        if "phase_deg" in type(self.orbit).model_fields:
+            phase_deg, apart_deg = first.get("phase_deg") or 0.0, 360.0 / self.count
+            phases_deg = ((phase_deg + k * apart_deg) % 360.0 for k in range(self.count))
+            return [first | {"phase_deg": each} for each in phases_deg]
         from simcore.orbits.kepler import mean_anomaly_rad  # brings in numba, which is slow
 
         true_rad = math.radians(first.pop("true_anomaly_deg", None) or 0.0)

@@ -33,7 +33,8 @@ class Load(Table):
     """While on."""
     duty: Fraction = 1.0
     """Share of each period, from its start, that is spent on."""
-    period_h: float = Field(24.0, ge=0.01, le=1e6)
+    period_h: float | None = Field(None, ge=0.01, le=1e6)
+    """Length of the duty cycle, by default 24. With `path`, the file repeats after this time."""
     idle_w: NonNegative = 0.0
     """While off."""
     path: InputPath | None = None
@@ -50,6 +51,8 @@ class Load(Table):
     def _has_one_source(self) -> Self:
         if (self.power_w is None) == (self.path is None):
             raise ValueError("give either path, or a preset or power_w")
+        if self.path and (self.duty < 1.0 or self.idle_w):
+            raise ValueError("duty and idle_w do not apply to a path; remove them")
         return self
 
 
@@ -57,10 +60,18 @@ class Solar(Table):
     """Solar panels at the site, lit over the receiver's horizon."""
 
     area_m2: Positive
+    """Area of the panels."""
     efficiency: Efficiency
+    """Electric power over the sunlight on the panels."""
     mount: Literal["tracking", "vertical", "fixed"] = "tracking"
     """`vertical` stands upright and turns to face the Sun."""
     tilt_deg: float = Field(0.0, ge=0.0, le=180.0)
     """Of a fixed panel's normal, from the zenith."""
     azimuth_deg: Angle = 0.0
     """Towards which a fixed panel is tilted."""
+
+    @model_validator(mode="after")
+    def _tilt_is_used(self) -> Self:
+        if self.mount != "fixed" and self.tilt_deg:
+            raise ValueError('tilt_deg is for a fixed panel; set mount = "fixed" or remove it')
+        return self
