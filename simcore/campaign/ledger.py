@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from simcore.campaign.hazard import span_hazard_m
 from simcore.campaign.setup import Setup, Span
 from simcore.core.types import Floats, Records
 from simcore.engine import sun
@@ -58,7 +59,10 @@ class Ledger:
         # Passes and eclipses that a span's end cut in two; NaN where there is none.
         self._open_passes = np.full((crafts * sites, len(_PASS_JOINS)), np.nan)
         self._open_eclipses = np.full((crafts, 2, len(_ECLIPSE_JOINS)), np.nan)
+        #: By site, the largest hazard radius across the beam and on the ground.
+        self._setup, self.hazard_m = setup, np.zeros((sites, 2))
         self.arrays = [
+            self.hazard_m,
             self.sites,
             self.crafts,
             self.hourly_seen_s,
@@ -68,6 +72,7 @@ class Ledger:
 
     def enter(self, span: Span, event_j: Floats, link_j: Floats) -> None:
         """Book a finished span, given its links' energies at each event and at its end."""
+        np.maximum(self.hazard_m, span_hazard_m(self._setup, span), out=self.hazard_m)
         events, sites = span.events, len(self.sites)
         order = np.argsort(events.link, kind="stable")
         by_link = np.split(order, np.cumsum(np.bincount(events.link))[:-1])

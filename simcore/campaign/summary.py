@@ -31,6 +31,8 @@ def build_summary(setup: Setup, state: State, ledger: Ledger, smooth: State | No
         figures |= _receiver(setup, state, index)
         if has_load(site):
             figures |= _load(setup, state, index)
+        if scenario.safety.exposure_limit_w_m2:
+            figures["hazard_radius_m"], figures["hazard_ground_radius_m"] = ledger.hazard_m[index]
         if smooth:
             figures |= _terrain_cost(setup, state, smooth, index)
         figures["loss_budget_wh"] = _loss_budget(setup, state, index)

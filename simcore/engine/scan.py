@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints
+from simcore.engine.aiming import move_beams
 from simcore.engine.arrays import copy, fill
 from simcore.engine.beam import fill_link
+from simcore.engine.logbook import close_logs, explain
 from simcore.engine.params import (
     UNPROTECTED,
     Events,
@@ -20,9 +22,9 @@ from simcore.engine.params import (
 )
 from simcore.engine.protection import protect
 from simcore.engine.record import Stretch, Tape
-from simcore.engine.schedule import close_logs, explain, schedule
+from simcore.engine.schedule import schedule
 from simcore.engine.site import run_site
-from simcore.engine.spacecraft import is_firing, plan_supply, spend_supply
+from simcore.engine.spacecraft import cap_beams, is_firing, plan_supply, spend_supply
 from simcore.engine.state import BLOCK, CAPTURE, PEAK, POWER, Logs, State, Work
 from simcore.physics.constants import DAY_S
 
@@ -89,8 +91,7 @@ def _cut(plant: Plant, state: State, stop_s: float) -> tuple[Stretch, bool]:
     count, length_s = 1, min((step + 1) * step_s, stop_s) - now_s
     if whole:
         end = min((step // BLOCK + 1) * BLOCK, int(stop_s / step_s) + 1)
-        if rules.steps_per_decision > 0.0:
-            end = min(end, clock.next_decision)
+        end = min(end, clock.next_decision)
         while end * step_s > stop_s:
             end -= 1
         count, length_s = end - step, step_s
@@ -129,17 +130,19 @@ def _aim(
 
 
 @kernel(inner=True)
-def _count_beams(state: State) -> tuple[float, bool]:
+def _count_beams(plant: Plant, state: State) -> tuple[float, bool]:
     """Count the firing beams. Returns when the next is ready, and whether one just became so."""
     now_s, ready_s, fresh = state.clock[0].time_s, math.inf, False
     for craft in state.crafts:
-        craft.active = 0
+        craft.active, craft.guarded = 0, 0
     for site in state.sites:
         site.active = 0
     for beam in state.beams:
         if is_firing(beam, now_s):
             state.crafts[beam.craft].active += 1
             state.sites[beam.site].active += 1
+            if receiver_of(plant, beam.site).protection != UNPROTECTED:
+                state.crafts[beam.craft].guarded = laser_of(plant, beam.craft).supply_limited > 0.0
             fresh = fresh or beam.ready_s == now_s
         elif beam.site >= 0:
             ready_s = min(ready_s, beam.ready_s)
@@ -166,12 +169,11 @@ def advance(
         room = min(len(logs.beams) - clock.beams_logged, len(logs.outages) - clock.outages_logged)
         if room < 3 * (len(state.beams) + len(state.sites)):
             return False
-        changed = _apply_events(events, state, logs) or clock.time_s == 0.0
-        if rules.steps_per_decision > 0.0 and clock.step >= clock.next_decision:
-            changed, clock.next_decision = True, clock.step + int(rules.steps_per_decision)
+        changed = _apply_events(events, state, logs) or clock.step >= clock.next_decision
         if changed:
-            schedule(plant, sky, profiles, state, logs, work.rows)
-        ready_s, fresh = _count_beams(state)
+            schedule(plant, sky, profiles, state, work.rows)
+            move_beams(plant, sky, state, logs)
+        ready_s, fresh = _count_beams(plant, state)
         stop_s = min(end_s, ready_s, (math.floor(clock.time_s / DAY_S) + 1.0) * DAY_S)
         if clock.next_event < len(events.time_s):
             stop_s = min(stop_s, events.time_s[clock.next_event])
@@ -179,6 +181,9 @@ def advance(
 
         # Nothing is booked until every spacecraft has said how long its laser stays on or off.
         _aim(plant, sky, profiles, state, work, ahead, stretch, whole)
+        for craft in range(crafts):
+            if state.crafts[craft].guarded:
+                cap_beams(plant, profiles, state, work, craft, stretch)
         for site in range(len(state.sites)):
             if state.sites[site].active and receiver_of(plant, site).protection != UNPROTECTED:
                 protect(plant, state, work, site, stretch)

@@ -9,9 +9,11 @@ from simcore.engine.profiles import fill_profile
 from simcore.engine.record import Stretch, Tape
 from simcore.engine.state import ARRAY, CHARGE, DEMAND, LEFT, NET, POWER, State, Work
 from simcore.engine.storage import run_battery, settle_battery
+from simcore.physics.power import battery_output_w, laser_power_w
 
 # Below this share of its demand a laser counts as off; rounding alone leaves less.
 _OFF = 1e-9
+_ROUNDING = 1e-6
 
 
 @equation
@@ -24,7 +26,30 @@ def is_firing(beam: Records, time_s: float) -> bool:
 def _supplied(laser: Laser, demand_w: float, left_w: float) -> float:
     """The share of its demand that the laser gets; the rest of the spacecraft comes first."""
     share = 1.0 + min(left_w, 0.0) * laser.efficiency / max(demand_w, 1e-300)
-    return share if share > _OFF else 0.0
+    return share if share > _OFF and demand_w > 0.0 else 0.0
+
+
+@equation
+def affordable_w(laser: Laser, bus_w: float) -> float:
+    """The laser's power when the array and the battery together give `bus_w`."""
+    return float(min(max(laser_power_w(bus_w, laser.aux_w, laser.efficiency), 0.0), laser.power_w))
+
+
+@kernel(fast=True, inner=True)
+def cap_beams(
+    plant: Plant, profiles: Profiles, state: State, work: Work, index: int, stretch: Stretch
+) -> None:
+    """Cut the beams to what there can be power for, so that no receiver guards against more."""
+    laser, craft = laser_of(plant, index), state.crafts[index]
+    array_w = work.crafts[index, ARRAY, : stretch.steps]
+    fill_profile(profiles, ARRAY_W, index, stretch.start_s, stretch.step_s, array_w)
+    charge_j = state.stores[index].charge_j
+    stored_w = battery_output_w(battery_of(plant, index), charge_j, stretch.step_s)
+    for slot in range(craft.first_beam, craft.end_beam):
+        if is_firing(state.beams[slot], stretch.start_s):
+            power_w = work.beams[slot, POWER]
+            for i in range(stretch.steps):
+                power_w[i] = affordable_w(laser, array_w[i] + stored_w) / craft.active
 
 
 @kernel(fast=True, inner=True)
@@ -53,12 +78,17 @@ def plan_supply(
         net_w[i] = array_w[i] - laser.aux_w - demand_w[i] * draw
     battery, start_j = battery_of(plant, index), state.stores[index].charge_j
     run_battery(battery, start_j, net_w[:count], stretch.step_s, rows[CHARGE], left_w)
-    if state.crafts[index].active == 0 or extremes(left_w[:count])[0] >= 0.0:
+    craft = state.crafts[index]
+    if craft.active == 0 or not (craft.guarded or extremes(left_w[:count])[0] < 0.0):
         return count, True
     live = _supplied(laser, demand_w[0], left_w[0]) > 0.0
-    for i in range(1, count):
-        if (_supplied(laser, demand_w[i], left_w[i]) > 0.0) != live:
+    for i in range(count):
+        share = _supplied(laser, demand_w[i], left_w[i])
+        if (share > 0.0) != live:
             return i, live
+        # Once the battery has run out, `cap_beams` must look again.
+        if craft.guarded and live and share < 1.0 - _ROUNDING:
+            return i + 1, live
     return count, live
 
 

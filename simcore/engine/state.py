@@ -29,7 +29,7 @@ BEAM = record_type(
     "ready_s locked_s since_s emitted_j peak_w azimuth_rad elevation_rad captured_j",
 )
 CRAFT = record_type(
-    "first_beam end_beam active chosen live reason",
+    "first_beam end_beam active guarded chosen live reason",
     "array_j emitted_j aux_short_j weakest_w",
 )
 SITE = record_type(

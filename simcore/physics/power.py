@@ -35,6 +35,13 @@ def laser_waste_heat_w(optical_w: Real, laser_efficiency: Real) -> Real:
 
 
 @equation
+def battery_output_w(battery: Battery, charge_j: float, duration_s: float) -> float:
+    """The most power that the battery can give for so long."""
+    usable_j = (charge_j - battery.floor_j) * battery.discharge_efficiency
+    return min(usable_j / duration_s, battery.max_discharge_w)
+
+
+@equation
 def battery_demand(battery: Battery, net_w: float) -> tuple[float, float]:
     """The part of a surplus or deficit within the rate limits: at the bus, and in the cells."""
     bus_w = min(max(net_w, -battery.max_discharge_w), battery.max_charge_w)

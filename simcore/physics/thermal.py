@@ -134,27 +134,30 @@ def thermal_step(
 
     It solves C ΔT = dt · heat(T + θ ΔT) with θ = (1 + z) / (2 + z), z being the step
     over the time constant. That is second order, conserves energy and damps by 1 / (1 + z + z²/2),
-    so it is stable and free of ringing for any heat capacity and step.
+    so it is stable and free of ringing for any heat capacity and step. Where a thermostat makes θ
+    jump, or the step would pass the balance, θ is backward Euler's 1, which can do neither.
     """
     per_watt_k = step_s / node.heat_capacity_j_k
-    rise_k = per_watt_k * net_heat_w(node, start_k, optical_w, sun_w)
-    low_k, high_k = (start_k, math.inf) if rise_k > 0.0 else (0.0, start_k)
-    at_k, theta = start_k, 0.5
-    for attempt in range(200):
-        stiffness = per_watt_k * conductance_w_k(node, at_k)
-        # A thermostat makes θ jump; holding it at backward Euler's 1 then leaves one root.
-        if attempt == 30:
-            low_k, high_k = (start_k, math.inf) if rise_k > 0.0 else (0.0, start_k)
-        theta = (1.0 + stiffness) / (2.0 + stiffness) if attempt < 30 else 1.0
-        miss_k = start_k + theta * per_watt_k * net_heat_w(node, at_k, optical_w, sun_w) - at_k
-        change_k = miss_k / (1.0 + theta * stiffness)
-        if abs(change_k) < 1e-13 * at_k:
+    heat_w, end_k, at_k = net_heat_w(node, start_k, optical_w, sun_w), start_k, start_k
+    for least_theta in (0.0, 1.0):
+        low_k, high_k = (start_k, math.inf) if heat_w > 0.0 else (0.0, start_k)
+        at_k, theta, solved = start_k, 1.0, False
+        for _ in range(200 if least_theta else 30):
+            stiffness = per_watt_k * conductance_w_k(node, at_k)
+            theta = max((1.0 + stiffness) / (2.0 + stiffness), least_theta)
+            miss_k = start_k + theta * per_watt_k * net_heat_w(node, at_k, optical_w, sun_w) - at_k
+            change_k = miss_k / (1.0 + theta * stiffness)
+            solved = abs(change_k) < 1e-13 * at_k
+            if solved:
+                break
+            low_k, high_k = (at_k, high_k) if miss_k > 0.0 else (low_k, at_k)
+            at_k = min(at_k + change_k, 2.0 * at_k + 10.0)
+            if not low_k < at_k < high_k:
+                at_k = 0.5 * (low_k + high_k)
+        end_k = start_k + (at_k - start_k) / theta
+        if solved and end_k > 0.0 and heat_w * net_heat_w(node, end_k, optical_w, sun_w) >= 0.0:
             break
-        low_k, high_k = (at_k, high_k) if miss_k > 0.0 else (low_k, at_k)
-        at_k = min(at_k + change_k, 2.0 * at_k + 10.0)
-        if not low_k < at_k < high_k:
-            at_k = 0.5 * (low_k + high_k)
-    return start_k + (at_k - start_k) / theta, at_k
+    return end_k, at_k
 
 
 @equation

@@ -122,21 +122,25 @@ def test_a_spacecrafts_supply_against_a_plain_loop(document, mount):
     document["power"] = {"array_area_m2": 12.0, "array_efficiency": 0.3, "array_mount": mount}
     document["power"] |= {"laser_efficiency": 0.4, "aux_w": 400.0}
     document["power"]["battery"] = LOSSY | {"capacity_wh": 3000.0}
-    world, summary = World(document), simcore.summarize(document)
+    world, summary = World(document, 0.2), simcore.summarize(document)
     craft_m, to_sun_m = world.craft_m[0], world.sun_m - world.craft_m[0]
     limb_deg = np.degrees(np.arcsin(1737.4e3 / np.linalg.norm(craft_m, axis=1)))
-    lit = angle_deg(-craft_m, to_sun_m) > limb_deg
+    sun_deg = np.degrees(695.7e6 / np.linalg.norm(to_sun_m, axis=1))
+    risen = ((angle_deg(-craft_m, to_sun_m) - limb_deg) / sun_deg).clip(-1, 1)
+    lit = 0.5 + (np.arcsin(risen) + risen * np.sqrt(1 - risen**2)) / np.pi
     assert 0.7 < lit.mean() < 0.9
     array_w = 3.6 * 1361 * (AU_M / np.linalg.norm(to_sun_m, axis=1)) ** 2 * lit
     if mount == "body-fixed":
         array_w *= np.cos(np.radians(angle_deg(craft_m, to_sun_m))).clip(0)
     wanted_w = 5000 / 0.4 * world.visible[0, 0]
-    short_w = battery_run(array_w - 400 - wanted_w, 1.0, 3000.0, 0.2, 1.0, 0.9, 0.85)[1]
+    short_w = battery_run(array_w - 400 - wanted_w, 0.2, 3000.0, 0.2, 1.0, 0.9, 0.85)[1]
     share = (wanted_w - short_w).clip(0) / 12500
     craft = summary["spacecraft"]["x"]
     assert craft["power_balance_wh"]["array"] == pytest.approx(world.wh(array_w), rel=5e-4)
     assert craft["laser_energy_wh"] == pytest.approx(world.wh(5000 * share), rel=1e-3)
-    assert craft["unserved_aux_wh"] == pytest.approx(world.wh((short_w - wanted_w).clip(0)), abs=3)
+    assert craft["unserved_aux_wh"] == pytest.approx(
+        world.wh((short_w - wanted_w).clip(0)), abs=0.3
+    )
     expected_wh = world.wh(world.electric_w()[0, 0] * share)
     assert summary["sites"]["base"]["energy_wh"] == pytest.approx(expected_wh, rel=1e-3)
 

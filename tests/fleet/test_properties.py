@@ -197,7 +197,8 @@ def test_every_energy_balance_closes(case):
     beams = case.result.table("beams")
     emitted_wh = pytest.approx(sum(craft["laser_energy_wh"] for craft in crafts), rel=1e-9)
     assert sum(site["loss_budget_wh"]["laser"] for site in sites) == emitted_wh
-    assert beams["mean_power_w"] @ (beams["end_s"] - beams["start_s"]) / 3600 == emitted_wh
+    planned_wh = beams["mean_power_w"] @ (beams["end_s"] - beams["start_s"]) / 3600
+    assert planned_wh == pytest.approx(emitted_wh.expected, rel=2**-24)  # stored as float32
     delivered_wh = [site["energy_wh"] for site in sites]
     assert sum(craft["delivered_wh"] for craft in crafts) == pytest.approx(sum(delivered_wh))
     recorded_wh = case.series("electric_power_w").sum(axis=0) * case.scenario.campaign.step_s / 3600

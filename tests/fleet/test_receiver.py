@@ -104,7 +104,7 @@ def test_one_step_conserves_energy_and_never_passes_the_balance(
     node = node._replace(cooling_w=cooling_w, cooling_above_k=300.0)
     steady_k = brentq(lambda kelvin: thermal.net_heat_w(node, kelvin, light_w, 0.0), 1, 1e5)
     end_k, at_k = thermal.thermal_step(node, start_k, light_w, 0.0, step_s)
-    slack_k = 0.02 * abs(steady_k - start_k) + 1e-6
+    slack_k = 1e-6
     assert min(start_k, steady_k) - slack_k <= end_k <= max(start_k, steady_k) + slack_k
     stored_w = capacity_j_k * (end_k - start_k) / step_s
     slack_w = 1e-5 + 1e-12 * capacity_j_k / step_s + 1e-9 * light_w
@@ -120,7 +120,9 @@ def test_the_papers_radiator_and_dust_figures():
 def test_absorbed_sunlight_sets_the_temperature_of_an_unlit_receiver(link, base):
     link["sites"] = [lander("noon", 0, 270, min_elevation_deg=90.0)]
     link["receiver"]["thermal"] = NODE | {"solar_absorptance": 0.8, "heat_capacity_j_k": 100.0}
-    sun_w_m2 = 1361 * (149_597_870_700 / np.linalg.norm(World(link, 600).sun_m[0])) ** 2
+    world = World(link, 60)
+    nearest_m = np.linalg.norm(world.sun_m - world.site_m[0], axis=1).min()
+    sun_w_m2 = 1361 * (149_597_870_700 / nearest_m) ** 2
     expected_k = (250.0**4 + 0.8 * sun_w_m2 / (0.9 * SIGMA)) ** 0.25
     assert base(link)["peak_temperature_k"] == pytest.approx(expected_k, abs=0.02)
 
@@ -130,13 +132,13 @@ def test_dust_fouls_lofts_and_is_cleaned(link, run, series):
     link["receiver"]["dust"] = {
         "fouling_per_s": 4e-5,
         "lofting_depth": 0.3,
-        "lofting_threshold_w_m2": 1400.0,
+        "lofting_threshold_w_m2": 1650.0,
         "cleaning_interval_days": 0.1,
         "cleaning_duration_s": 400.0,
     }
     world, result = World(link), run(link)
     age_s, light_w = world.time_s % 8640, world.optical_w()
-    lofted, cleaning = light_w / 2 > 1400, (age_s > 8240) & (light_w > 0)
+    lofted, cleaning = light_w / 2 > 1650, (age_s > 8240) & (light_w > 0)
     assert 0.2 < lofted.sum() / world.visible.sum() < 0.8
     dimmed_w = light_w * ~cleaning * np.exp(-4e-5 * age_s - 0.3 * lofted)
     site = result.summary["sites"]["base"]
@@ -228,3 +230,18 @@ def test_protection_holds_the_temperature_and_uses_the_room_it_has(
     assert base(link)["peak_temperature_k"] > 400
     link["receiver"]["protection"] = {"mode": mode, "max_temperature_k": 330.0}
     assert 329.5 < base(link)["peak_temperature_k"] <= 330 + 1e-3
+
+
+@pytest.mark.parametrize("step_s", [1.0, 20.0, 120.0])
+def test_a_long_step_does_not_jump_past_a_cooler_that_can_hold_the_load(link, base, step_s):
+    link["campaign"]["step_s"] = step_s
+    link["receiver"]["thermal"] = NODE | {"cooling_w": 3000.0}
+    assert 298.15 < base(link)["peak_temperature_k"] < 299.15
+
+
+def test_a_dark_spacecraft_does_not_throttle_a_live_one(link, base):
+    link["receiver"]["protection"] = {"mode": "throttle", "max_peak_w_m2": 9000.0}
+    alone_wh = base(link)["energy_wh"]
+    flat = {"array_area_m2": 1.0, "array_efficiency": 0.1, "aux_w": 500.0}
+    link["spacecraft"].append(polar("flat", 1000, 5, power=flat))
+    assert base(link)["energy_wh"] == pytest.approx(alone_wh, rel=1e-6)

@@ -152,6 +152,28 @@ def test_the_irradiance_at_the_hazard_radius_is_the_limit(link):
     assert simcore.link_budget(link, 3000)["hazard_radius_m"] == budget["spot_radius_m"]
 
 
+def test_a_campaigns_hazard_radius_covers_all_beams_together(link, base):
+    link["safety"] = {"exposure_limit_w_m2": 50.0}
+    link["sites"][0]["min_elevation_deg"] = 10.0
+    world, alone = World(link), base(link)
+    edge = simcore.link_budget(link, world.range_m[world.visible].max() / 1e3, elevation_deg=10)
+    for key in ("hazard_radius_m", "hazard_ground_radius_m"):
+        assert alone[key] == pytest.approx(edge[key], rel=1e-3)
+
+    link["spacecraft"].append(polar("second", 1000, 0.1))
+    spot_m2 = world.spot_m2(0, 0)[world.visible[0, 0]]
+    both_m2 = 0.5 * spot_m2 * np.log(2 * 2 * 5000 * 0.85 * 0.95 / (np.pi * spot_m2 * 50))
+    with pytest.warns(simcore.SimcoreWarning, match="damage limit"):
+        assert base(link)["hazard_radius_m"] == pytest.approx(np.sqrt(both_m2.max()), rel=1e-3)
+
+
+def test_the_hazard_radius_of_a_receiver_that_widens_holds_for_any_width(link):
+    link |= {"safety": {"exposure_limit_w_m2": 50.0}}
+    any_m = [simcore.link_budget(link, km)["hazard_radius_m"] for km in range(7000, 13000, 250)]
+    link["receiver"]["protection"] = {"mode": "widen"}
+    assert simcore.link_budget(link, 500)["hazard_radius_m"] == pytest.approx(max(any_m), rel=1e-3)
+
+
 @pytest.mark.parametrize("elevation_deg", [0.5, 3, 30, 89])
 def test_the_reach_on_the_ground_is_where_the_beams_edge_meets_the_sphere(elevation_deg):
     elevation = np.radians(elevation_deg)

@@ -8,7 +8,6 @@ import typer
 from simcore.cli.options import Force, Json, ScenarioArgument, Settings, SiteName, scenario_from
 from simcore.cli.output import print_figures, progress_bar
 from simcore.core.errors import InputError
-from simcore.core.files import check_output
 
 
 def command(
@@ -32,11 +31,11 @@ def command(
         raise InputError(f"--counts is {counts!r}; write whole numbers, like 1,3,6,12") from None
     loaded = scenario_from(scenario, settings)
     from simcore.report.coverage import coverage_figure
-    from simcore.report.figures import save_figure
+    from simcore.report.figures import check_figure, save_figure
     from simcore.studies.coverage import coverage
 
     if output:
-        check_output(output, force)
+        check_figure(output, force)
     with progress_bar("Simulating") as progress:
         found = coverage(
             loaded, counts=numbers, site=site, constellation=constellation, progress=progress
