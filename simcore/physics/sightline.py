@@ -41,7 +41,7 @@ def nearby_elevation_tangent(rise_m: Real, run_m: Real, per_run: Real) -> Real:
 
 
 @equation
-def straightened_m(height_m: float, arc_secant: float) -> float:
+def straightened_m(height_m: Real, arc_secant: Real) -> Real:
     """A height v such that lines of sight are straight in the plane of (tan a, v).
 
     A line in polar form is 1/r = A cos a + B sin a, so sec a / r is linear in tan a. Convex
@@ -52,8 +52,8 @@ def straightened_m(height_m: float, arc_secant: float) -> float:
 
 @equation
 def straightened_elevation_tangent(
-    eye_m: float, here: tuple[float, float], point: tuple[float, float]
-) -> float:
+    eye_m: Real, here: tuple[float, float], point: tuple[float, float]
+) -> Real:
     """`elevation_tangent` of a `point` (tan a, v), from an eye whose arc has (tan a, sec a)."""
     (arc_tangent, secant), (to_tangent, to_v_m) = here, point
     rise = secant + to_v_m * (MOON_RADIUS_M + eye_m) * (1.0 / MOON_RADIUS_M**2)

@@ -20,7 +20,6 @@ _COLOR_MAPS = {
     "longest_gap_h": "viridis_r",
     "terrain_loss_fraction": "viridis_r",
     "sunlit_fraction": "inferno",
-    "ground_m": "cividis",
     "slope_deg": "magma_r",
 }
 _LABELLED_SITES = 10
@@ -41,7 +40,7 @@ def _in_units(name: str, values: Floats) -> tuple[Floats, str]:
     if unit == "Wh/day":
         size, letter = prefix(float(np.nanmax(values)))
         return values / size, letter + unit
-    return (100.0 * values, "%") if unit == "1" else (values, {"metre": "m"}.get(unit, unit))
+    return (100.0 * values, "%") if unit == "1" else (values, unit)
 
 
 def layer_figure(found: SiteMap, name: str) -> Figure:
@@ -60,19 +59,28 @@ def layer_figure(found: SiteMap, name: str) -> Figure:
         key = Patch(color=COLORS[0], alpha=0.7, label="The Sun never reaches the receiver")
         figure.legend(handles=[key], loc="outside lower center", frameon=False)
     elif np.isfinite(values).any():
-        # A few deep craters would otherwise use up the whole scale.
-        limits = np.nanquantile(values, [0.01, 0.99])
-        least, most = limits if limits[0] < limits[1] else (np.nanmin(values), np.nanmax(values))
+        least, most = np.nanmin(values), np.nanmax(values)
         colors = _COLOR_MAPS.get(name, "viridis")
+        # The worst few cells would otherwise use up the whole scale.
+        if colors.endswith("_r") and (clipped := np.nanquantile(values, 0.98)) > least:
+            most = clipped
+        elif not colors.endswith("_r") and (clipped := np.nanquantile(values, 0.02)) < most:
+            least = clipped
         image = axes.imshow(values, cmap=colors, vmin=least, vmax=most, alpha=0.75, **options)
         beyond = int(np.nanmin(values) < least) + 2 * int(np.nanmax(values) > most)
-        ends = ("neither", "min", "max", "both")[beyond]
-        figure.colorbar(image, label=unit, shrink=0.85, extend=ends).formatter.set_useOffset(False)  # type: ignore[attr-defined]
-    outline = [patheffects.withStroke(linewidth=2.5, foreground="black")]
+        ends = ("neither", "min", "max")[beyond]
+        plain = ScalarFormatter(useOffset=False)
+        figure.colorbar(image, label=unit, shrink=0.85, extend=ends, format=plain)
+    outline = [patheffects.withStroke(linewidth=2.0, foreground="black")]
     for site in summary["sites"][:_LABELLED_SITES]:
         at = (site["x_km"], site["y_km"])
         axes.plot(*at, "o", color="white", markeredgecolor="black", markersize=5)
-        label = {"color": "white", "fontsize": 9, "path_effects": outline}
+        label: dict[str, Any] = {
+            "color": "white",
+            "weight": "bold",
+            "size": 9,
+            "path_effects": outline,
+        }
         axes.annotate(str(site["rank"]), at, (4, 3), textcoords="offset points", **label)
     coarse = " (coarse terrain)" if summary["coarse"] else ""
     axes.set_title(f"{LAYERS[name][0]}, {summary['mast_m']:g} m mast{coarse}", loc="left")

@@ -79,7 +79,9 @@ class DemGround:
                 ]
                 rises_m.append(_central(ends_m[0], ground_m, ends_m[1]))
             run_m = reach * cells.dx * _scale(cells)
-            yield Patch(row, column, cells, ground_m, _slope_deg(*rises_m, run_m), counts)
+            yield Patch(
+                row, column, cells, ground_m, _slope_deg(rises_m[0], rises_m[1], run_m), counts
+            )
 
     def horizon(self, lat_deg: float, lon_deg: float, mast_m: float) -> Horizon:
         """By exact rays."""

@@ -53,7 +53,7 @@ def _survey(model: SiteModel, patch: Patch, mast_m: float, block: _Block) -> Fig
     if not (known := np.isfinite(ground_m)).any():
         return {}
     lat_deg, lon_deg, turn_deg = (values[known] for values in _placed(patch.grid, block))
-    horizon_deg = patch.counts[:, block[0], block[1]][:, known] * STEP_DEG
+    horizon_deg = patch.counts[:, block[0], block[1]][:, known].astype(float) * STEP_DEG
     eye_m = ground_m[known] + mast_m
     cells = make_cells(lat_deg, lon_deg, eye_m, turn_deg, horizon_deg, model.normal)
     return {
@@ -82,7 +82,7 @@ def _smooth_wh_per_day(model: SiteModel, grid: Grid, mast_m: float, pool: Execut
 
     energy, blocks = np.empty(nodes.shape), list(_blocks(nodes))
     for block, values in zip(blocks, pool.map(survey, blocks), strict=True):
-        energy[block].flat = values
+        energy[block] = values.reshape(energy[block].shape)
     return np.asarray(
         map_coordinates(energy, np.indices(grid.shape) / step, order=1, mode="nearest")
     )

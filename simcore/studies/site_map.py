@@ -99,7 +99,7 @@ def site_map(
     check_view(mast_m or 0.0, azimuths, MAX_MAP_AZIMUTHS)
     report = progress or (lambda _: None)
     with collect_warnings() as warnings, ThreadPoolExecutor(threads) as pool:
-        place, geometry = scenario.sites[index], build_geometry(scenario).presampled()
+        place, geometry = scenario.sites[index], _geometry(scenario, index)
         own, area = geometry.routes[index].horizons[0], (bounds_km, lat_deg, lon_deg, radius_km)
         ground: Ground
         if not dem and place.horizon and is_raster(place.horizon):
@@ -163,6 +163,13 @@ def _check(
     check_range("the number of --masts-m", len(masts_m), 0, 100)
     for mast_m in masts_m:
         check_range("one of --masts-m", mast_m, 0.0, MAX_MAST_M)
+
+
+def _geometry(scenario: Scenario, index: int) -> Geometry:
+    """The mapped site stands on the bare sphere here, since the map replaces its horizon."""
+    sites = list(scenario.sites)
+    sites[index] = sites[index].model_copy(update={"dem": (), "horizon": None})
+    return build_geometry(scenario.model_copy(update={"sites": tuple(sites)})).presampled()
 
 
 def _raster_ground(place: Site, options: Sequence[object]) -> RasterGround:

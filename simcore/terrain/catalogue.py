@@ -111,6 +111,13 @@ def named_dem(name: str) -> Path | None:
     return product.paths[0] if product else None
 
 
+def companions(path: Path) -> list[Path]:
+    """The other half of a PDS product: a label's image, or an image's label."""
+    other = {".lbl": ".img", ".img": ".lbl"}.get(path.suffix.lower())
+    beside = [path.with_suffix(other), path.with_suffix(other.upper())] if other else []
+    return [each for each in beside if each.is_file()][:1]
+
+
 def find_dem(source: PathLike) -> Path:
     """A DEM's file, from its path or its name."""
     path = Path(source) if Path(source).is_file() else named_dem(os.fspath(source))

@@ -10,6 +10,7 @@ import numpy as np
 from simcore.core.errors import InputError, suggest, warn
 from simcore.core.types import Floats
 from simcore.physics.constants import MOON_RADIUS_M
+from simcore.terrain.catalogue import companions
 from simcore.terrain.dem import Dem, Heights, Span
 from simcore.terrain.geofiles import ASSUMED, body_radius_m, is_lunar, open_raster, read_grid
 
@@ -18,6 +19,8 @@ _UNIT_NAME = re.compile(r"(?P<kilo>k|kilo)?(m|meters?|metres?)")
 _LABEL_UNIT = re.compile(rb'^\s*UNIT\s*=\s*"?(\w+)', re.MULTILINE | re.IGNORECASE)
 # No lunar terrain lies this far from the reference sphere, so such a value is a fill value.
 _RELIEF_M = 20_000.0
+# What programs write for no data, when the file fails to say so.
+_FILLS = (-9999.0, -99999.0, -32767.0, -32768.0, 32767.0, 65535.0)
 _PROBE_SIDE, _SURVEY_SIDE = 64, 2048
 _OPTION = "--dem-units (dem_units in a scenario)"
 
@@ -27,7 +30,8 @@ def open_dem_file(path: Path, units: str | None, crs: str | None) -> Dem:
     for option, value, choices in (("dem_units", units, _METRES), ("dem_crs", crs, ASSUMED)):
         if value is not None and value not in choices:
             raise InputError(f"{option} is {value!r}; {suggest(value, choices)}")
-    path = _label_of(path)
+    if path.suffix.lower() == ".img":
+        path = (*companions(path), path)[0]
     with open_raster(path) as dataset:
         if dataset.count != 1:
             raise InputError(f"{path} has {dataset.count} bands; a DEM has one band of heights")
@@ -44,22 +48,16 @@ def open_dem_file(path: Path, units: str | None, crs: str | None) -> Dem:
     def read(rows: Span, columns: Span, shape: tuple[int, int]) -> Heights:
         with open_raster(path) as dataset:
             heights_m = _values(dataset, rows, columns, shape)
+        is_fill = heights_m == _FILLS[0]
         with np.errstate(over="ignore"):
             heights_m *= unit_m
         heights_m -= datum_m
-        if (wild := np.abs(heights_m) > _RELIEF_M).any():
+        if (wild := is_fill | (np.abs(heights_m) > _RELIEF_M)).any():
             warn(f"{path.name} holds values that no lunar terrain has; they are taken as holes")
             heights_m[wild] = np.nan
         return heights_m.astype(np.float32)
 
     return Dem(path, grid, read)
-
-
-def _label_of(path: Path) -> Path:
-    if path.suffix.lower() != ".img":
-        return path
-    labels = (path.with_suffix(suffix) for suffix in (".lbl", ".LBL"))
-    return next((label for label in labels if label.is_file()), path)
 
 
 def _check_length(dataset: Any, path: Path) -> None:
@@ -103,8 +101,10 @@ def _probe(dataset: Any) -> Floats:
         {(int(first), int(first) + side) for first in np.linspace(0, size - side, 4)}
         for size, side in zip(dataset.shape, sides, strict=True)
     )
-    windows = itertools.product(*spans)
-    return np.array([_values(dataset, *window, (sides[0], sides[1])) for window in windows])
+    windows = itertools.product(next(spans), next(spans))
+    return np.array(
+        [_values(dataset, rows, columns, (sides[0], sides[1])) for rows, columns in windows]
+    )
 
 
 def _survey(dataset: Any) -> Floats:
@@ -114,19 +114,16 @@ def _survey(dataset: Any) -> Floats:
 
 def _readings(values: Floats, units_m: list[float]) -> list[tuple[float, float]]:
     """Each unit and datum under which the values are lunar terrain, fill values apart."""
-    values = values[np.abs(values) < 2.0 * MOON_RADIUS_M]
+    values = values[(np.abs(values) < 2.0 * MOON_RADIUS_M) & ~np.isin(values, _FILLS)]
     fits = {
-        (unit_m, datum_m): int(np.count_nonzero(np.abs(values * unit_m - datum_m) <= _RELIEF_M))
+        (unit_m, datum_m): np.count_nonzero(np.abs(values * unit_m - datum_m) <= _RELIEF_M)
         for unit_m in units_m
         for datum_m in (0.0, MOON_RADIUS_M)
     }
-    # A fill value is one number, however often it stands.
-    if len(values):
-        kinds, counts = np.unique(values, return_counts=True)
-        filled = max(counts[0] * (kinds[0] < 0.0), counts[-1] * (kinds[-1] > 0.0))
-        least = max(*fits.values(), 0.99 * (len(values) - filled), 1)
-        return [reading for reading, count in fits.items() if count >= least]
-    return []
+    if fits.get((1.0, MOON_RADIUS_M)):
+        return [(1.0, MOON_RADIUS_M)]
+    least = max(*fits.values(), 0.9 * len(values), 1)
+    return [reading for reading, count in fits.items() if count >= least]
 
 
 def _meaning(dataset: Any, path: Path, units: str | None) -> tuple[float, float]:

@@ -110,6 +110,9 @@ def horizon_map(
                 ground_m = terrain.ground_m(cells)
                 write_heights(row, column, ground_m)
                 grounded += int(np.isfinite(ground_m).sum())
+        # GDAL only logs some failures to write, such as a full disk when it closes a file.
+        if scratch.stat().st_size < raster_bytes(grid, azimuths):
+            raise InputError(f"{target} could not be written whole; free some space")
         if not grounded:
             raise InputError(f"the region holds only holes in {terrain.names}; move it")
     return {

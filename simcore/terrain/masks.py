@@ -49,6 +49,9 @@ def read_mask(
                 "correct NumberOfPoints, or get the file again"
             )
     azimuth_deg, elevation_deg = _column(table, _AZIMUTH, 360.0), _column(table, _ELEVATION, 90.0)
+    # GMAT's format has no count, so only its closing row shows that the file is whole.
+    if opening is not None and not _COUNT.search(text) and azimuth_deg[-1] < 359.0:
+        raise InputError(f"{path} ends at {azimuth_deg[-1]:g}°; complete it with a row at 360°")
     if len(azimuth_deg) > 6 and np.ptp(azimuth_deg) < 6.2832:
         raise InputError(f"{path}: the azimuths span under 6.3, as radians would; write degrees")
     return Horizon(lat_deg, lon_deg, ground_m, mast_m, _evenly(azimuth_deg, elevation_deg))

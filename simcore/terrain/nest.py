@@ -33,7 +33,8 @@ class Terrain:
         dems = [open_dem(source, units, crs) for source in sources]
         self.dems = sorted(dems, key=lambda dem: dem.grid.pixel_m)
         self._whole: dict[Dem, Patch] = {}
-        self._last: tuple[Floats, float, Surface] | None = None
+        self._windows: dict[tuple[Dem, int], tuple[Floats, Patch | None]] = {}
+        self._surface: Surface | None = None
 
     @property
     def names(self) -> str:
@@ -41,14 +42,16 @@ class Terrain:
 
     def around(self, up: Floats) -> Surface:
         """The surface as it must be known to see from near the direction `up`."""
-        if self._last and np.linalg.norm(up - self._last[0]) * MOON_RADIUS_M <= self._last[1]:
-            return self._last[2]
-        self._last = None
-        patches = [patch for dem in self.dems for patch in self._patches(dem, up)]
-        windowed_m = [dem.grid.pixel_m for dem in self.dems if _is_large(dem.grid, 1)]
-        serves_m = min(windowed_m, default=math.inf) * HALF_WINDOW / 8
-        self._last = up, serves_m, pack_surface(patches)
-        return self._last[2]
+        for dem in self.dems:
+            for step in _window_steps(dem.grid):
+                # A window still serves an eighth of the way to its edge.
+                serves = step * dem.grid.pixel_m * HALF_WINDOW / 8 / MOON_RADIUS_M
+                held = self._windows.get((dem, step))
+                if not held or np.linalg.norm(up - held[0]) > serves:
+                    self._windows[dem, step], self._surface = (up, _window(dem, up, step)), None
+        if self._surface is None:
+            self._surface = pack_surface([part for dem in self.dems for part in self._patches(dem)])
+        return self._surface
 
     def ground_m(self, cells: Grid) -> Floats:
         """The height at each cell's centre; NaN in a hole."""
@@ -60,21 +63,27 @@ class Terrain:
         if output.exists() and any(output.samefile(dem.path) for dem in self.dems):
             raise InputError(f"{output} is one of the DEMs; choose another output")
 
-    def _patches(self, dem: Dem, up: Floats) -> Iterator[Patch]:
-        step = 1
-        while _is_large(dem.grid, step):
-            if patch := _window(dem, up, step):
-                yield patch
-            if step * dem.grid.pixel_m * HALF_WINDOW > REACH * MOON_RADIUS_M:
-                return
-            step *= 2
-        if dem not in self._whole:
-            self._whole[dem] = _rows(dem, 0, dem.grid.rows, step, step)
-        yield self._whole[dem]
+    def _patches(self, dem: Dem) -> Iterator[Patch]:
+        steps = _window_steps(dem.grid)
+        yield from filter(None, (self._windows[dem, step][1] for step in steps))
+        if not _is_large(dem.grid, step := 2 ** len(steps)):
+            if dem not in self._whole:
+                self._whole[dem] = _rows(dem, 0, dem.grid.rows, step, step)
+            yield self._whole[dem]
 
 
 def _is_large(grid: Grid, step: int) -> bool:
     return grid.rows * grid.columns > (2 * HALF_WINDOW * step) ** 2
+
+
+def _window_steps(grid: Grid) -> list[int]:
+    """Pixels to a sample in each window, until the whole grid is small or the reach is covered."""
+    steps = [1]
+    while _is_large(grid, steps[-1]):
+        if steps[-1] * grid.pixel_m * HALF_WINDOW > REACH * MOON_RADIUS_M:
+            return steps
+        steps.append(2 * steps[-1])
+    return steps[:-1]
 
 
 def _is_global(grid: Grid) -> bool:

@@ -36,7 +36,7 @@ def _layout(grid: Grid) -> dict[str, Any]:
 
 
 def raster_bytes(grid: Grid, azimuths: int) -> int:
-    """The size of the file, near enough."""
+    """The size of the file without its headers."""
     layout = _layout(grid)
     rows, columns = (
         -(-size // layout[key]) * layout[key]

@@ -47,7 +47,7 @@ class Region:
     #: The DEM whose pixels set the cells.
     dem_path: Path
 
-    def tiles(self, most_cells: int = _TILE_PIXELS) -> Iterator[tuple[int, int, Grid]]:
+    def tiles(self, most_cells: float = math.inf) -> Iterator[tuple[int, int, Grid]]:
         """The first row and column of each tile, and its cells."""
         grid = self.grid
         turn_m = 2.0 * MOON_RADIUS_M**2 * _TURN_RAD / _offset_m(grid.projection, _box(grid))

@@ -26,7 +26,7 @@ def remake_presets(dem: DemSources, folder: Path) -> None:
     for (preset, mast_m), horizon in found.items():
         write_mask(horizon, folder / preset.mask_path(mast_m), force=True)
         entry = asdict(preset) | {"ground_m": round(horizon.ground_m, 2)}
-        listed[entry.pop("name")] = entry
+        listed[preset.name] = {key: value for key, value in entry.items() if key != "name"}
     with atomic_output(folder / "sites.toml", force=True) as scratch:
         scratch.write_text(tomli_w.dumps(listed), encoding="utf-8")
 

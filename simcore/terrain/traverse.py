@@ -41,9 +41,7 @@ class Traverse:
         up = direction(self.lat_deg, self.lon_deg)
         chords = np.linalg.norm(np.diff(up, axis=0), axis=1)
         arcs = 2.0 * np.arcsin(np.minimum(chords / 2.0, 1.0))
-        return (
-            np.concatenate([[0.0], np.cumsum(np.where(chords > 1e-12, arcs, 0.0))]) * MOON_RADIUS_M
-        )
+        return np.append(0.0, np.cumsum(np.where(chords > 1e-12, arcs, 0.0)) * MOON_RADIUS_M)
 
     def length_m(self, duration_s: float) -> float:
         """The distance driven during a campaign."""
@@ -133,8 +131,8 @@ def _geojson(path: PathLike, text: str) -> list[_Waypoint]:
         found = []
     if not found:
         raise InputError(
-            f"{path} holds no timed waypoints; give Point features a time_utc or time_s property, "
-            "or a LineString a list of them, one for each position"
+            f"{path} holds no timed waypoints; give Point features a date under time_utc or "
+            "seconds under time_s, or a LineString a list of either, one for each position"
         )
     return [(f"waypoint {k + 1}", *point) for k, point in enumerate(found)]
 
@@ -152,5 +150,6 @@ def _points(feature: Any) -> Iterator[tuple[str | float, float, float]]:
     else:
         times = properties[key]
     for when, (lon_deg, lat_deg, *_) in zip(times, places, strict=True):
-        is_seconds = str(key).endswith("_s") or not isinstance(when, str)
-        yield float(when) if is_seconds else when, float(lat_deg), float(lon_deg)
+        # A bare number under another name might count from any epoch.
+        is_seconds = str(key).endswith("_s")
+        yield float(when) if is_seconds else when.strip(), float(lat_deg), float(lon_deg)
