@@ -42,6 +42,7 @@ _HOMES = {
     "SweepResult": "results.sweep",
     "size": "studies.size",
     "write_size_report": "report.size",
+    "validate": "studies.validation.page",
 }
 __all__ = ["__version__", *_HOMES]
 

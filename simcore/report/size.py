@@ -96,7 +96,7 @@ def _masses(design: Figures, duty: str) -> Iterator[Block]:
     evens = [f"a reactor of over {number(trade['break_even_fission_kg_kw'], 3)} kg/kW"]
     if (night_h := trade["break_even_night_h"]) is not None:
         evens.append(f"solar panels with a night of over {duration(night_h * HOUR_S)}")
-    yield f"Beaming is lighter than {', and than '.join(evens)}."
+    yield f"Beaming would be lighter than {', and than '.join(evens)}."
 
 
 def _charts(figures: Figures) -> Iterator[Block]:
@@ -128,7 +128,7 @@ def _trade(figures: Figures) -> Iterator[Block]:
     yield Cards(
         [
             (quantity(site["sunlit_fraction"], "%"), "sunlit"),
-            (quantity(site["insolation_wh_m2_per_day"], "Wh/m²/day"), "insolation, facing the Sun"),
+            (quantity(site["insolation_wh_m2_per_day"], "Wh"), "a day on 1 m² facing the Sun"),
             (duration(site["longest_night_h"] * HOUR_S), "longest night"),
         ]
     )
@@ -140,8 +140,8 @@ def _trade(figures: Figures) -> Iterator[Block]:
     verdicts = []
     for rival, ratio in draw.mass_ratios(figures).items():
         lighter = ratio[np.isfinite(ratio)] < 1.0
-        where = "everywhere" if lighter.all() else "in part" if lighter.any() else "nowhere"
-        verdicts.append(f"lighter than {_OPTIONS[rival].lower()} {where}")
+        where = "always" if lighter.all() else "in part" if lighter.any() else "never"
+        verdicts.append(f"{where} lighter than {_OPTIONS[rival].lower()}")
     ending = f" On this map beaming is {' and '.join(verdicts)}." if verdicts else ""
     yield Picture(draw.break_even(figures), f"Masses for the same daily energy.{ending}")
 

@@ -143,11 +143,14 @@ def front(figures: Figures) -> Figure:
     for label, (marker, design) in marks.items():
         if design and (delivered := design["campaign"]["energy_wh_per_day"]):
             size = 13 if marker == "*" else 6
-            style = {"color": "white", "markeredgecolor": "black", "markersize": size}
-            axes.plot(delivered, design["total_mass_kg"], marker, label=label, **style)  # type: ignore[arg-type]
+            axes.plot(
+                delivered, design["total_mass_kg"], marker, c="w", mec="k", ms=size, label=label
+            )
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_data_interval()
         log_axis(axis, high / low)
+    # A reactor with no least mass would take the axis down to grams.
+    axes.set_ylim(max(axes.get_ylim()[0], points[0]["mass_kg"] / 30.0), 1.5 * high)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: quantity(value, "Wh")))
     axes.set(xlabel="Energy a day", ylabel="Mass (kg)")
     axes.legend(frameon=False, fontsize=9)

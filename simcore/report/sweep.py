@@ -110,9 +110,9 @@ def _cases(table: SweepTable, cases: np.ndarray) -> Iterator[Block]:
     settings = [values.tolist() for values in table.settings.values()]
     rows = []
     for case in cases[:_MOST_ROWS]:
-        cells = [
-            quantity(None if np.isnan(e[case]) else float(e[case]), "Wh/day") for e in energies
-        ]
+        cells = [quantity(None if np.isnan(e[case]) else float(e[case]), "Wh") for e in energies]
         typed = [_typed(values[case]) for values in settings]
         rows.append([str(case), *typed, *(cells or [table.reasons[case]])])
-    yield Grid(["Case", *table.settings, *(sites or ["Reason"])], rows)
+    yield Grid(
+        ["Case", *table.settings, *([f"{site}, a day" for site in sites] or ["Reason"])], rows
+    )

@@ -4,23 +4,24 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from itertools import product
 from typing import Any
 
 from simcore.campaign.link import pick
+from simcore.campaign.source import architecture
 from simcore.campaign.summary import Figures
 from simcore.campaign.transmitter import build_emitter
 from simcore.core.errors import InputError, SimcoreWarning, warn
+from simcore.core.quantities import quantity
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
 from simcore.studies.cases.pools import open_pool
 from simcore.studies.cases.runner import Runner
 from simcore.studies.sizing import charts
-from simcore.studies.sizing.assumptions import read_assumptions
+from simcore.studies.sizing.assumptions import Assumptions, read_assumptions
 from simcore.studies.sizing.bounds import default_values, read_bounds, thinned
 from simcore.studies.sizing.designs import Design, Designer
 from simcore.studies.sizing.figures import described_design, described_search
-from simcore.studies.sizing.fleets import beaming, fleets
+from simcore.studies.sizing.fleets import beaming, fleets, has_fixed_aperture
 from simcore.studies.sizing.search import Search
 from simcore.studies.sizing.trade import Rivals, mass_energy_front
 from simcore.studies.sizing.trials import Trials
@@ -73,12 +74,15 @@ def size(
     if search and not searches and availability is not None:
         raise InputError("there is no load to size for; add --load-w, or a [load] to the scenario")
     availability = availability or DEFAULT_AVAILABILITY
-    own = _own_design(scenario, index, choices)
-    asked = fleets(scenario, choices.get("spacecraft"))
+    own, layout = _own_design(scenario, index)
+    assumed, assumptions = read_assumptions(assume or {}, layout)
+    asked, held = fleets(scenario, choices.get("spacecraft"))
     choices["spacecraft"] = list(asked)
-    designer = Designer(
-        {own.spacecraft: scenario} | asked, index, read_assumptions(assume or {}), max_temperature_k
-    )
+    cautions = [f"the number of spacecraft stays {next(iter(asked))}: {held}"] * bool(held)
+    if has_fixed_aperture(scenario):
+        choices["aperture_m"] = [own.aperture_m]
+        cautions.append(f"the aperture stays {own.aperture_m:.4g} m, since a file lays it out")
+    designer = Designer({own.spacecraft: scenario} | asked, index, assumed, max_temperature_k)
     link_days = scenario.campaign.duration_days * len(scenario.spacecraft) * len(scenario.sites)
     pool = open_pool(workers, scheduler, link_days > _WORTH_PROCESSES)
 
@@ -86,9 +90,8 @@ def size(
         if progress:
             progress(1.0 - math.exp(-trials.runs / _USUAL_RUNS[searches]))
 
-    with closing(pool), warnings.catch_warnings():
-        # Most of the designs tried would each have something to warn of.
-        warnings.simplefilter("ignore", SimcoreWarning)
+    # Most of the designs tried would each have something to warn of.
+    with closing(pool), warnings.catch_warnings(action="ignore", category=SimcoreWarning):
         trials = Trials(designer, Runner(pool), tick)
         whole = trials.choose_step(scenario.model_dump(exclude_unset=True))
         seen = whole["sites"][designer.site.name]
@@ -104,10 +107,10 @@ def size(
             )
         figures["scenario_design"] = described_design(trials, rivals, own, None)
         figures["charts"] = _charts(trials, rivals, own, choices, range_km, visible_fraction)
-        figures["front"] = _front(trials, rivals, own, choices)
-    figures |= {"assumptions": designer.assumed.listed(), "ideal": whole["ideal"]}
+        figures["front"] = mass_energy_front(trials, rivals, choices)
+    figures |= {"assumptions": assumptions, "ideal": whole["ideal"]}
     figures |= {"campaigns": trials.runs, "trial_step_s": trials.step_s}
-    figures["warnings"] = _cautions(figures, whole)
+    figures["warnings"] = cautions + _cautions(figures, whole, assumed)
     for message in figures["warnings"]:
         warn(message)
     return figures
@@ -120,15 +123,17 @@ def _with_load(scenario: Scenario, index: int, load_w: float) -> Scenario:
     return load_scenario(scenario, {f"sites.{name}.load": steady})
 
 
-def _own_design(scenario: Scenario, index: int, choices: dict[str, list[float]]) -> Design:
+def _own_design(scenario: Scenario, index: int) -> tuple[Design, str]:
+    """The design as the scenario has it, and which of the paper's arrays it is most like."""
     if not (crafts := beaming(scenario)):
         raise InputError("no spacecraft has a beam; set transmitter.beams to 1 or more")
     transmitter = crafts[0].transmitter
-    aperture_m = build_emitter(crafts[0]).facts["aperture_m"]
-    if not all(craft.transmitter.aperture_m for craft in crafts):
-        choices["aperture_m"] = [aperture_m]
+    with warnings.catch_warnings(action="ignore", category=SimcoreWarning):
+        facts = build_emitter(crafts[0]).facts
+    aperture_m = facts["aperture_m"] if has_fixed_aperture(scenario) else transmitter.aperture_m
     area_m2 = scenario.sites[index].receiver.area_m2
-    return Design(len(crafts), aperture_m, transmitter.power_w, area_m2)
+    design = Design(len(crafts), aperture_m or 0.0, transmitter.power_w, area_m2)
+    return design, architecture(transmitter, facts.get("fill_factor", 1.0))
 
 
 def _site(designer: Designer, whole: Figures) -> Figures:
@@ -152,10 +157,10 @@ def _charts(
     range_km: float,
     fraction: float,
 ) -> Figures:
-    is_fixed = not beaming(trials.designer.fleets[own.spacecraft])[0].transmitter.aperture_m
+    is_fixed = has_fixed_aperture(trials.designer.fleets[own.spacecraft])
     apertures, powers = (
         thinned(values if len(values := choices[name]) > 1 else default_values(name), most)
-        for name, most in (("aperture_m", 14), ("power_w", 7))
+        for name, most in (("aperture_m", 14), ("power_w", 5))
     )
     apertures = [own.aperture_m] if is_fixed else apertures
     designs, columns = charts.over(own, apertures, powers), len(powers)
@@ -170,25 +175,7 @@ def _charts(
     }
 
 
-def _front(
-    trials: Trials, rivals: Rivals, own: Design, choices: dict[str, list[float]]
-) -> list[Figures]:
-    """The search keeps close to its load, so a coarse grid fills in the rest."""
-    shares = (("aperture_m", 7), ("power_w", 9), ("receiver_area_m2", 3))
-    grid = product(*(thinned(choices[name], most) for name, most in shares))
-    designs = [Design(int(choices["spacecraft"][0]), *point) for point in grid]
-    trials.probe(designs)
-    peak_w_m2 = trials.designer.peak_irradiance_w_m2
-    trials.run([d for d in designs if trials.is_below_damage(peak_w_m2(d, trials.peaks(d)))])
-    return [
-        point
-        | {"solar_kg": rivals.solar_kg(point["energy_wh_per_day"])}
-        | {"fission_kg": rivals.fission_kg(point["energy_wh_per_day"])}
-        for point in mass_energy_front(trials)
-    ]
-
-
-def _cautions(figures: Figures, whole: Figures) -> list[str]:
+def _cautions(figures: Figures, whole: Figures, assumed: Assumptions) -> list[str]:
     search, days = figures.get("search", {}), whole["campaign"]["duration_days"]
     cautions = list(search.pop("warnings", whole["warnings"]))
     if days < 346.0:
@@ -199,5 +186,11 @@ def _cautions(figures: Figures, whole: Figures) -> list[str]:
     if edges := search.get("at_bounds"):
         cautions.append(
             f"the answer is at the end of the range of {', '.join(edges)}; widen --bounds"
+        )
+    trade = search.get("design", figures["scenario_design"])["trade"]
+    if trade["lightest"] == "fission" and not assumed.fission_least_kg:
+        cautions.append(
+            f"fission is lightest at {quantity(trade['fission_kg'], 'kg', 3)} by the paper's "
+            "equation, which has no smallest reactor; set one with --assume fission_least_kg"
         )
     return cautions

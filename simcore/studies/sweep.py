@@ -175,8 +175,7 @@ def _run(
     workers, scheduler = where
     pool = open_pool(workers, scheduler, len(waiting) > 1 and cost > _PROCESS_STEPS)
     done = len(plan) - sum(map(len, waiting.values()))
-    with closing(pool), warnings.catch_warnings():
-        warnings.simplefilter("ignore", SimcoreWarning)
+    with closing(pool), warnings.catch_warnings(action="ignore", category=SimcoreWarning):
         for mark, outcome in Runner(pool).run(jobs()):
             if not isinstance(outcome, str):
                 journal.add(mark, outcome := flatten(outcome))

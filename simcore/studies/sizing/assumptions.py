@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationError
 
 from simcore.core.errors import InputError, suggest
+from simcore.physics.channels import AREAL_DENSITY_KG_M2
 from simcore.scenario.base import Efficiency, Table
 
 Specific = Annotated[float, Field(ge=1e-6, le=1e6)]
 Fixed = Annotated[float, Field(ge=0.0, le=1e7)]
 _FROM_THE_PAPER = {
-    "aperture_kg_m2": "20–40 for a dense array",
     "radiator_kg_m2": "5–10",
     "laser_efficiency": "0.30–0.50",
     "array_efficiency": "0.28–0.33",
@@ -21,8 +21,8 @@ _FROM_THE_PAPER = {
 class Assumptions(Table):
     """What the trade needs beside the scenario."""
 
-    aperture_kg_m2: Specific = 30.0
-    """Phased array, by the area of its outline."""
+    aperture_kg_m2: Specific
+    """Phased array, by the area of its outline; by default the middle for its architecture."""
     radiator_kg_m2: Specific = 7.5
     """Radiators, in orbit and on the surface."""
     laser_kg_kw: Specific = 20.0
@@ -52,32 +52,34 @@ class Assumptions(Table):
     array_efficiency: Efficiency = 0.30
     """Likewise, of its solar array."""
 
-    def listed(self) -> list[dict[str, Any]]:
-        """Each value, with its meaning and whether it is the paper's, the user's or assumed."""
-        rows = []
-        for name, field in type(self).model_fields.items():
-            source = f"paper: {_FROM_THE_PAPER[name]}" if name in _FROM_THE_PAPER else "assumption"
-            source = "given" if name in self.model_fields_set else source
-            rows.append(
-                {
-                    "name": name,
-                    "value": getattr(self, name),
-                    "source": source,
-                    "meaning": field.description,
-                }
-            )
-        return rows
 
-
-def read_assumptions(given: Mapping[str, Any]) -> Assumptions:
+def read_assumptions(
+    given: Mapping[str, Any], architecture: str
+) -> tuple[Assumptions, list[dict[str, Any]]]:
+    """The values, and a row on each: whether it is the user's, the paper's or assumed."""
     values = {name.strip().lower(): value for name, value in given.items()}
-    for name in values.keys() - Assumptions.model_fields.keys():
-        raise InputError(f"--assume has no {name}; {suggest(name, Assumptions.model_fields)}")
+    if unknown := sorted(values.keys() - Assumptions.model_fields.keys()):
+        fix = suggest(unknown[0], Assumptions.model_fields)
+        raise InputError(f"--assume has no {unknown[0]}; {fix}")
+    low, high = AREAL_DENSITY_KG_M2[architecture]
     try:
-        return Assumptions.model_validate(values)
+        assumed = Assumptions.model_validate({"aperture_kg_m2": 0.5 * (low + high)} | values)
     except ValidationError as error:
         problem = error.errors()[0]
         wanted = problem["msg"].replace("Input should be", "make it")
         raise InputError(
             f"--assume {problem['loc'][0]} is {problem['input']!r}; {wanted}"
         ) from None
+    ranges = _FROM_THE_PAPER | {"aperture_kg_m2": f"{low:g}–{high:g}, {architecture}"}
+    sources = {name: f"paper: {text}" for name, text in ranges.items()} | dict.fromkeys(
+        values, "given"
+    )
+    return assumed, [
+        {
+            "name": name,
+            "value": getattr(assumed, name),
+            "source": sources.get(name, "assumption"),
+            "meaning": field.description,
+        }
+        for name, field in Assumptions.model_fields.items()
+    ]

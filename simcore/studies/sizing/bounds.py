@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from simcore.core.errors import InputError, suggest
 from simcore.scenario.load import parse_value
 from simcore.studies.cases.values import plain, read_values
 
+T = TypeVar("T")
 #: Values of one part.
 MAX_CHOICES = 500
 # ISO 3's preferred numbers: each is about 12 % above the last.
@@ -74,7 +75,7 @@ def _between(name: str, low: float, high: float) -> list[float]:
     return sorted({float(low), float(high), *(step for step in steps if start <= step <= high)})
 
 
-def thinned(values: list[float], most: int) -> list[float]:
+def thinned(values: list[T], most: int) -> list[T]:
     """At most so many of the values, evenly taken, with both ends."""
     if len(values) <= most:
         return values

@@ -197,12 +197,20 @@ class Designer:
         for craft, table in zip(crafts, document["spacecraft"], strict=True):
             if not craft.transmitter.beams:
                 continue
-            table["transmitter"]["power_w"] = design.power_w
-            if craft.transmitter.aperture_m:
-                table["transmitter"]["aperture_m"] = design.aperture_m
+            _fit_transmitter(table["transmitter"], design)
             if craft.power:
                 _fit_supply(table["power"], self.supply(craft, design.power_w, 0.0))
         return document
+
+
+def _fit_transmitter(transmitter: Document, design: Design) -> None:
+    """An array grows as a whole, with as many elements; one from a file keeps its size."""
+    transmitter["power_w"] = design.power_w
+    array = transmitter.get("array", {})
+    if array.get("layout") != "file":
+        for key in array.keys() & {"element_m", "pitch_m"}:
+            array[key] *= design.aperture_m / transmitter["aperture_m"]
+        transmitter["aperture_m"] = design.aperture_m
 
 
 def _fit_supply(power: Document, supply: Supply) -> None:

@@ -48,7 +48,7 @@ def described_search(
     choices: dict[str, list[float]],
 ) -> Figures:
     design = finder.answer()
-    asked = f"{quantity(load, 'Wh/day')} for {quantity(availability, '%')} of the time"
+    asked = f"{quantity(load, 'Wh')} a day for {quantity(availability, '%')} of the time"
     found: Figures = {
         "feasible": design is not None,
         "load_wh_per_day": load,

@@ -1,5 +1,7 @@
 """The scenario with more or fewer spacecraft."""
 
+from pydantic import ValidationError
+
 from simcore.core.errors import InputError
 from simcore.scenario.load import load_scenario
 from simcore.scenario.model import Scenario, Spacecraft
@@ -13,18 +15,28 @@ def beaming(scenario: Scenario) -> list[Spacecraft]:
     return [craft for craft in scenario.spacecraft if craft.transmitter.beams]
 
 
-def fleets(scenario: Scenario, counts: list[float] | None) -> dict[int, Scenario]:
-    """By number of spacecraft. By default, those few numbers that the scenario allows."""
+def has_fixed_aperture(scenario: Scenario) -> bool:
+    """Whether some array's layout comes from a file."""
+    arrays = [craft.transmitter.array for craft in beaming(scenario)]
+    return any(array and array.layout == "file" for array in arrays)
+
+
+def fleets(scenario: Scenario, counts: list[float] | None) -> tuple[dict[int, Scenario], str]:
+    """Scenarios by number of spacecraft, and why there is only one, if that was not asked for.
+
+    Numbers that the scenario does not allow, such as those that its planes do not divide, are
+    left out.
+    """
     planes = scenario.constellations[0].planes if len(scenario.constellations) == 1 else 1
-    own = len(beaming(scenario))
-    found = {}
+    own, found, refusal = len(beaming(scenario)), {}, ""
     for count in counts or sorted({own, *(planes * k for k in _DEFAULT_MULTIPLES)}):
         try:
             found[int(count)] = scenario if count == own else _with_count(scenario, int(count))
         except InputError as error:
-            if counts:
-                raise InputError(f"--bounds spacecraft cannot be {count:g}: {error}") from None
-    return found
+            refusal = str(error)
+    if not found:
+        raise InputError(f"--bounds spacecraft holds no possible number: {refusal}")
+    return found, refusal if len(found) == 1 else ""
 
 
 def _with_count(scenario: Scenario, count: int) -> Scenario:
@@ -36,10 +48,8 @@ def _with_count(scenario: Scenario, count: int) -> Scenario:
     first = crafts[0].model_dump(exclude_unset=True)
     try:
         pattern = Constellation.model_validate(first | {"count": count})
-    except ValueError:
-        raise InputError(
-            f"an orbit of kind {crafts[0].orbit.kind} cannot be phased; use elements or an NRHO"
-        ) from None
+    except ValidationError as error:
+        raise InputError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
     document = scenario.model_dump(exclude_unset=True)
     copies = list(zip(pattern.member_names(), pattern.member_orbits(), strict=True))
     # The first keeps its name, which a safety window may use.

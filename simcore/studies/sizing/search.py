@@ -86,10 +86,8 @@ class Search:
         return design
 
     def _is_barred(self, design: Design) -> bool:
-        trials = self._trials
-        peak_w_m2 = trials.designer.peak_irradiance_w_m2(design, trials.peaks(design))
         known_w = self._too_much_w.get(design[:2], math.inf)
-        return design.power_w >= known_w or not trials.is_below_damage(peak_w_m2)
+        return design.power_w >= known_w or not self._trials.may_be_safe(design)
 
     def _lightest(self) -> Design | None:
         best, best_kg = None, math.inf

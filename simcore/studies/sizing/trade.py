@@ -1,13 +1,19 @@
 """Beaming beside solar panels with storage and beside a reactor, for the same daily energy."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from simcore.campaign.summary import Figures
 from simcore.physics import mass
 from simcore.studies.sizing.assumptions import Assumptions
+from simcore.studies.sizing.bounds import thinned
 from simcore.studies.sizing.designs import Design
 from simcore.studies.sizing.trials import Trials
+
+#: Mass, energy a day, and the design.
+_Point = tuple[float, float, Design]
+_FRONT_RUNS = 32
 
 
 @dataclass(frozen=True)
@@ -66,17 +72,48 @@ def bridged(design: Design, site: Figures) -> Design:
     return design._replace(battery_wh=stored_wh)
 
 
-def mass_energy_front(trials: Trials) -> list[dict[str, Any]]:
+def mass_energy_front(
+    trials: Trials, rivals: Rivals, choices: dict[str, list[float]]
+) -> list[dict[str, Any]]:
     """Of the designs run that keep the limits, each that gives more than any lighter one."""
-    points = []
-    for (design, _), site in trials.known.items():
-        if trials.is_within_limits(site) and site["energy_wh_per_day"] > 0.0:
-            design = bridged(design, site)
-            points.append(
-                (sum(trials.masses_kg(design).values()), site["energy_wh_per_day"], design)
-            )
-    front: list[dict[str, Any]] = []
-    for mass_kg, energy, design in sorted(points):
-        if not front or energy > 1.005 * front[-1]["energy_wh_per_day"]:
-            front.append({"mass_kg": mass_kg, "energy_wh_per_day": energy, **design._asdict()})
+    trials.run(thinned(_promising(trials, choices), _FRONT_RUNS))
+    points = [
+        _point(trials, design, site)
+        for (design, _), site in trials.known.items()
+        if trials.is_within_limits(site)
+    ]
+    return [
+        {"mass_kg": mass_kg, "energy_wh_per_day": energy, **design._asdict()}
+        | {"solar_kg": rivals.solar_kg(energy), "fission_kg": rivals.fission_kg(energy)}
+        for mass_kg, energy, design in _undominated(points)
+    ]
+
+
+def _promising(trials: Trials, choices: dict[str, list[float]]) -> list[Design]:
+    """Where the front should lie, away from any load: energy is nearly in proportion to power."""
+    count, powers = int(choices["spacecraft"][0]), choices["power_w"]
+    shapes = product(thinned(choices["aperture_m"], 7), thinned(choices["receiver_area_m2"], 6))
+    rows = [[Design(count, d, power_w, area) for power_w in powers] for d, area in shapes]
+    trials.probe(row[0] for row in rows)
+    rows = [safe for row in rows if (safe := [each for each in row if trials.may_be_safe(each)])]
+    samples, guesses = [row[len(row) // 2] for row in rows], []
+    for row, sample, site in zip(rows, samples, trials.run(samples), strict=True):
+        per_watt = site["energy_wh_per_day"] / sample.power_w
+        guesses += [
+            _point(trials, d, site | {"energy_wh_per_day": per_watt * d.power_w}) for d in row
+        ]
+    return [design._replace(battery_wh=0.0) for _, _, design in _undominated(guesses)]
+
+
+def _point(trials: Trials, design: Design, site: Figures) -> _Point:
+    design = bridged(design, site)
+    return sum(trials.masses_kg(design).values()), site["energy_wh_per_day"], design
+
+
+def _undominated(points: list[_Point]) -> list[_Point]:
+    front: list[_Point] = []
+    for point in sorted(points):
+        # The same design comes out a little differently at two steps.
+        if point[1] > (1.005 * front[-1][1] if front else 0.0):
+            front.append(point)
     return front

@@ -99,6 +99,10 @@ class Trials:
         # Protection holds the peak at the limit itself, to rounding.
         return irradiance_w_m2 <= self.designer.site.receiver.damage_limit_w_m2 * (1.0 + 1e-9)
 
+    def may_be_safe(self, design: Design) -> bool:
+        """By the peak that its probe foretells."""
+        return self.is_below_damage(self.designer.peak_irradiance_w_m2(design, self.peaks(design)))
+
     def is_within_limits(self, site: Figures) -> bool:
         limit_k = self.designer.max_temperature_k
         is_cool = not limit_k or site.get("peak_temperature_k", 0.0) <= limit_k + 1e-6
