@@ -12,6 +12,7 @@ from simcore.core.files import check_output
 from simcore.core.quantities import duration, quantity, split_key
 from simcore.core.types import PathLike
 from simcore.physics.constants import DAY_S, HOUR_S
+from simcore.report.fleet import fleet_sections
 from simcore.report.page import Block, Cards, Caution, Code, Grid, Section, write_page
 from simcore.report.passes import digest_passes
 from simcore.report.site import Figures, headline_cards, site_blocks
@@ -96,6 +97,7 @@ def _sections(
         Section("", itertools.chain(_headlines(summary), _caveats(summary))),
         *_all_sites(summary["sites"], len(detailed)),
         *(Section(f"Site {name}", about(name), folded) for name in detailed),
+        *fleet_sections(result),
         Section("Spacecraft", [_grid("Spacecraft", summary["spacecraft"], _SPACECRAFT_COLUMNS)]),
         Section("Provenance", _provenance(result)),
     ]

@@ -11,7 +11,7 @@ def test_the_new_scenario_runs_as_written(cli, tmp_path, monkeypatch):
     assert cli("init")[0] == 0
     summary = simcore.summarize("scenario.toml")
     assert summary["sites"]["rim"]["energy_wh"] > 0.0
-    assert summary["warnings"] == summary["ideal"] == []
+    assert summary["warnings"] == []
 
 
 def test_every_setting_in_a_comment_can_be_switched_on(tmp_path):

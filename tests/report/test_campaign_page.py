@@ -90,7 +90,7 @@ def test_every_site_is_listed_and_the_chosen_ones_are_drawn(document, tmp_path, 
     document["sites"] = [base | {"name": f"s{k}", "lat_deg": -70.0 - k} for k in range(20)]
     page = page_of(document, tmp_path)
     assert {f"s{k}" for k in range(20)} <= set(page.texts)
-    assert "Site s0" in page.texts
+    assert {"Site s0", "Schedule"} <= set(page.texts)
     assert "1 of 20 are shown" in page.text
     chosen = Page(simcore.write_report(tmp_path / "case.h5", tmp_path / "b.html", sites=["s7"]))
     assert "77.0000°S" in chosen.text
@@ -103,7 +103,7 @@ def test_names_stay_text(document, tmp_path):
     document["battery"], document["load"] = {"capacity_wh": 100.0}, {"power_w": 10.0}
     page = page_of(document, tmp_path)
     assert "script" not in page.tags
-    assert f"Site {name}" in page.texts
+    assert {f"Site {name}", "Batteries"} <= set(page.texts)
 
 
 def test_refusals_leave_files_alone(result, cli, tmp_path):
