@@ -18,7 +18,7 @@ from simcore.report.page import Block, Grid, Picture, Section
 from simcore.results.blocks import envelope, is_recorded, table_blocks
 from simcore.results.result import Result
 
-_BINS = 1000
+_FINE_BINS, _COARSE_BINS = 1000, 100
 _CLOSE_UP_S = DAY_S
 _MOST_ROWS, _MOST_NAMED, _PLOTS_PER_FIGURE = 60, 20, 12
 
@@ -39,37 +39,43 @@ def _schedule(result: Result) -> Iterator[Block]:
     if len(sites) > _MOST_ROWS:
         yield f"The charts show the first {_MOST_ROWS} of {len(sites)} sites."
     key = "Each colour is a spacecraft; where several share a site, they share its row."
-    if duration_s > 2 * _CLOSE_UP_S:
-        yield Picture(_chart(result, _CLOSE_UP_S), f"Who beams to whom on the first day. {key}")
-        key = "A bar's height is the share of the time with a beam."
-    yield Picture(_chart(result, duration_s), f"Who beams to whom over the campaign. {key}")
+    if duration_s <= 2 * _CLOSE_UP_S:
+        yield Picture(_chart(result, duration_s, _FINE_BINS), f"Who beams to whom. {key}")
+        return
+    yield Picture(_chart(result, _CLOSE_UP_S, _FINE_BINS), f"The first day's beams. {key}")
+    # Beams much shorter than a bin would only alias, so they are averaged over longer ones.
+    beams = sum(len(block["site"]) for block in table_blocks(result, "beams"))
+    bins = _COARSE_BINS if beams > _COARSE_BINS * len(sites) else _FINE_BINS
+    caption = "The whole campaign. A bar's height is the share of the time with a beam."
+    yield Picture(_chart(result, duration_s, bins), caption)
 
 
 def _duration_s(result: Result) -> float:
     return float(result.summary["campaign"]["duration_days"] * DAY_S)
 
 
-def beam_shares(result: Result, end_s: float, sites: int, colours: int) -> Floats:
+def beam_shares(result: Result, end_s: float, shape: tuple[int, int, int]) -> Floats:
     """By site, colour and bin up to `end_s`: the time with a beam, over the bin's length."""
+    sites, colours, bins = shape
     # Each beam adds a ramp from its start and takes one away from its end.
-    ramps = np.zeros((sites, colours, _BINS + 2))
+    ramps = np.zeros((sites, colours, bins + 2))
     for beams in table_blocks(result, "beams"):
         kept = beams["site"] < sites
         owner = beams["site"][kept], beams["spacecraft"][kept] % colours
         for sign, key in ((1.0, "start_s"), (-1.0, "end_s")):
-            late, whole = np.modf(np.minimum(beams[key][kept] / end_s, 1.0) * _BINS)
+            late, whole = np.modf(np.minimum(beams[key][kept] / end_s, 1.0) * bins)
             np.add.at(ramps, (*owner, whole.astype(int)), sign * (1.0 - late))
             np.add.at(ramps, (*owner, whole.astype(int) + 1), sign * late)
-    return np.asarray(ramps.cumsum(axis=2)[:, :, :_BINS].clip(min=0.0))
+    return np.asarray(ramps.cumsum(axis=2)[:, :, :bins].clip(min=0.0))
 
 
-def _chart(result: Result, end_s: float) -> Figure:
+def _chart(result: Result, end_s: float, bins: int) -> Figure:
     sites, crafts = list(result.summary["sites"])[:_MOST_ROWS], list(result.summary["spacecraft"])
     palette = [to_rgb(color) for color in COLORS[:6]]
     if len(crafts) > len(palette):
         palette = [colormaps["tab20"](k % 10 * 2 + k // 10)[:3] for k in range(_MOST_NAMED)]
     palette = palette[: len(crafts)]
-    tops = beam_shares(result, end_s, len(sites), len(palette)).cumsum(axis=1)
+    tops = beam_shares(result, end_s, (len(sites), len(palette), bins)).cumsum(axis=1)
     tops /= np.maximum(tops[:, -1:], 1.0)
     # Drawn as a picture, whose cost does not grow with the number of beams.
     levels = np.linspace(1.25, 0.0, 30, endpoint=False) - 0.125 - 0.625 / 30
@@ -83,7 +89,7 @@ def _chart(result: Result, end_s: float) -> Figure:
     axes = figure.subplots()
     unit_s = time_axis(axes, end_s)
     extent = (0.0, end_s / unit_s, len(sites) - 0.5, -0.5)
-    axes.imshow(pixels.reshape(-1, _BINS, 3), extent=extent, aspect="auto")
+    axes.imshow(pixels.reshape(-1, bins, 3), extent=extent, aspect="auto", interpolation="nearest")
     axes.set_yticks(range(len(sites)), [short_name(name) for name in sites])
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.tick_params(left=False)

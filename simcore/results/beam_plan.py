@@ -18,7 +18,7 @@ _PLAN = (
 )
 _GAPS = ("start_utc", "duration_s", "site", "reason", "start_s")
 # By unit. Events are found to 0.1 ms.
-_DECIMALS = {"s": 4, "deg": 4, "w": 6}
+_DECIMALS = {"s": 4, "deg": 4, "w": 3}
 _BLOCK_ROWS = 2**14
 
 
@@ -51,7 +51,7 @@ def write_beam_plan(
             utc = [spice.et_to_utc(start_et + time_s, 3) for time_s in block["start_s"]]
             for key in block:
                 if decimals := _DECIMALS.get(key.rpartition("_")[2]):
-                    block[key] = block[key].round(decimals)
+                    block[key] = block[key].astype(float).round(decimals)
             yield from zip(utc, *(column.tolist() for column in block.values()), strict=True)
 
     with spice.kernels():

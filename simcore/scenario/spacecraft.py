@@ -33,8 +33,9 @@ class Constellation(Spacecraft):
     count: int = Field(ge=1, le=MAX_SPACECRAFT)
     """Spacecraft in all."""
     pattern: Literal["phased", "walker", "walker-star"] = "phased"
-    """`phased` spaces the members evenly in time along one orbit, which may be an NRHO or a halo.
-    `walker` spreads planes over 360° of node and `walker-star` over 180°."""
+    """`phased` spaces the members evenly in time along one orbit; an NRHO or a halo with no
+    `phase_deg` starts from 0. `walker` spreads planes over 360° of node, and `walker-star` over
+    180°."""
     planes: int = Field(1, ge=1, le=MAX_SPACECRAFT)
     """Orbit planes, each with the same number of spacecraft."""
     phasing: int = Field(0, ge=0, lt=MAX_SPACECRAFT)

@@ -52,6 +52,16 @@ def test_phased_nrhos_pass_perilune_in_turn(document):
     assert perilune_days == pytest.approx(6.562 * np.array([7, 5, 3, 1]) / 8, abs=0.15)
 
 
+def test_a_set_of_frozen_orbits_keeps_its_shape(document):
+    document["constellations"] = [{"name": "f", "count": 4, "planes": 2, "pattern": "walker"}]
+    document["constellations"][0]["orbit"] = {"kind": "frozen", "eccentricity": 0.5}
+    document["constellations"][0]["orbit"]["semi_major_axis_km"] = 6500.0
+    orbits = [craft.orbit for craft in simcore.load_scenario(document).spacecraft[1:]]
+    places = [(orbit.raan_deg, orbit.mean_anomaly_deg) for orbit in orbits]
+    assert places == [(0, 0), (0, 180), (180, 0), (180, 180)]
+    assert {(orbit.kind, orbit.eccentricity) for orbit in orbits} == {("frozen", 0.5)}
+
+
 def test_a_mixture_with_hardware_at_every_level_survives_the_result_file(walker, run):
     walker["campaign"]["duration_days"] = 0.1
     walker["constellations"][0]["transmitter"] = {"power_w": 1000.0}

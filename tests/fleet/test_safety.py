@@ -205,6 +205,7 @@ def test_the_beam_plan(link, run, cli, tmp_path):
         assert not world.visible[craft, 0, at - 2]
         for key in ("azimuth_deg", "elevation_deg"):
             assert float(row[key]) == pytest.approx(getattr(world, key)[craft, 0, at], abs=0.01)
+        assert len(row["azimuth_deg"]) <= 8
         assert (float(row["wavelength_nm"]), float(row["power_w"])) == ((1064, 1550)[craft], 5000)
     assert "--force" in cli("beam-plan", result.path, "-o", tmp_path / "plan.csv")[2]
     assert "the result itself" in cli("beam-plan", result.path, "-o", result.path, "--force")[2]
