@@ -15,6 +15,7 @@ from simcore.scenario.power import Battery
 from simcore.scenario.receiver import Receiver
 from simcore.scenario.spacecraft import MAX_SPACECRAFT, Constellation, Spacecraft
 from simcore.scenario.surface import Load, Solar
+from simcore.terrain.catalogue import companions
 
 __all__ = ["Campaign", "Scenario", "Site", "Spacecraft"]
 
@@ -127,8 +128,9 @@ class Scenario(Table):
         return self
 
     def input_files(self) -> list[Path]:
-        """Every file that the scenario names."""
-        return list(dict.fromkeys(_paths(self)))
+        """Every file that the scenario names, and the other half of each PDS product."""
+        halves = [half for site in self.sites for dem in site.dem or () for half in companions(dem)]
+        return list(dict.fromkeys([*_paths(self), *halves]))
 
 
 def _paths(value: Any) -> Iterator[Path]:

@@ -85,3 +85,9 @@ def test_the_command_gives_the_papers_low_orbit_example(document, cli, tmp_path)
         status, out, err = cli("link", path, *arguments)
         assert (status, out, err.count("\n")) == (2, "", 1)
         assert words in err
+
+
+def test_speed_across_the_beam_adds_the_tracking_lag(document):
+    document["pointing"] |= {"jitter_urad": 0.3, "tracking_lag_s": 4e-4}
+    moving = simcore.link_budget(document, 1000, cross_speed_m_s=1000.0)
+    assert moving["jitter_urad"] == pytest.approx(0.5)

@@ -235,3 +235,14 @@ def test_the_order_of_the_file_changes_nothing(case):
         for name, figures in case.summary[kind].items():
             for key in (*keys, "time_h"):
                 assert other[kind][name][key] == pytest.approx(figures[key], rel=1e-7, abs=1e-7)
+
+
+def test_a_long_campaign_is_the_same_whatever_its_batches_and_threads(tmp_path, monkeypatch):
+    document = random_fleet(2, tmp_path)
+    document["campaign"] |= {"duration_days": 33.0, "step_s": 120.0, "record_s": 120.0}
+    document["safety"] |= {"spacecraft_cone_deg": 0.0, "exposure_limit_w_m2": 50.0}
+    whole = simcore.summarize(document, threads=1)
+    monkeypatch.setattr("simcore.campaign.stepper.BATCH_BLOCKS", 3)
+    assert simcore.summarize(document, threads=2) == whole
+    for site in whole["sites"].values():
+        assert sum(site["time_h"].values()) == pytest.approx(33 * 24, rel=1e-10)

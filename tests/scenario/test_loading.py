@@ -246,3 +246,10 @@ def test_any_value_anywhere_loads_or_gets_one_line(path, value, by_override):
         load_scenario(document, changes)
     except InputError:
         assert re.search("[;:] ", refusal(document, changes).removeprefix("scenario: "))
+
+
+def test_the_image_behind_a_label_is_an_input_too(document, tmp_path):
+    files = [tmp_path / "a.lbl", tmp_path / "a.img"]
+    for path in files:
+        path.touch()
+    assert load_scenario(document, {"sites.0.dem": files[:1]}).input_files() == files
