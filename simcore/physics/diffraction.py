@@ -80,6 +80,8 @@ class Pattern:
         return np.asarray(kept * self.element.mean_field(angle) ** 2)
 
     def _interference(self, angle: Floats) -> Floats:
+        if len(self.centres) == 1:
+            return np.zeros(len(angle))
         distance, weight = self._pairs_for(angle.max())
         return self.coherent_envelope(angle) * _ring_sum(angle, distance, weight)
 

@@ -15,7 +15,7 @@ from simcore.physics.quadrature import gauss_panels, wave_nodes
 #: The waist, over the radius, of a beam that is uniform to rounding.
 UNIFORM = 1e6
 # Past this many rings the power left outside an angle falls as one over that angle.
-_LAST_RING = 200.0
+_LAST_RING = 400.0
 
 
 def blur(rms_angle: Real, separation: Real) -> Real:

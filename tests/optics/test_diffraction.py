@@ -56,7 +56,7 @@ def hcipy_image(centres, element, waist_ratio, focal, pixels=512):
     from_centre = layouts.KDTree(centres).query(grid.points)[0]
     shape = np.exp(-((from_centre / (0.5 * element * waist_ratio)) ** 2))
     image = hcipy.FraunhoferPropagator(grid, focal)(hcipy.Wavefront(lit * shape))
-    return image.intensity / (lit * shape**2 * grid.weights).sum()
+    return np.asarray(image.intensity / (lit * shape**2 * grid.weights).sum())
 
 
 @pytest.mark.parametrize(

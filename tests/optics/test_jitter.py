@@ -162,7 +162,7 @@ def test_mean_capture_meets_the_closed_form_within_its_stated_error(paper, bias_
     )
     closed = simcore.link_budget(paper, 3000.0)["capture"]
     assert runs[0].summary["realisation"]["closed_form_capture"] == pytest.approx(closed)
-    assert abs(means.mean() - closed) < 3 * means.std() / 30**0.5
+    assert abs(means.mean() - closed) < 3 * errors.mean() / 30**0.5
     assert 0.6 < means.std() / errors.mean() < 1.4
 
 
