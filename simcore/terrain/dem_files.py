@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from rasterio.enums import MaskFlags
 
 from simcore.core.errors import InputError, suggest, warn
 from simcore.core.types import Floats
@@ -72,9 +73,15 @@ def _check_length(dataset: Any, path: Path) -> None:
 
 def _values(dataset: Any, rows: Span, columns: Span, shape: tuple[int, int]) -> Floats:
     """With scale and offset applied. GDAL takes a smaller `shape` from overviews if it can."""
-    stored = dataset.read(1, window=(rows, columns), out_shape=shape, masked=True)
-    values: Floats = stored.data.astype(float)
-    values[np.ma.getmaskarray(stored)] = np.nan
+    part = {"window": (rows, columns), "out_shape": shape}
+    stored = dataset.read(1, **part)
+    values: Floats = stored.astype(float)
+    # GDAL's mask for a no-data value would read the file a second time.
+    if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
+        values[dataset.read_masks(1, **part) == 0] = np.nan
+    if dataset.nodata is not None:
+        with np.errstate(over="ignore"):
+            values[stored == dataset.nodata] = np.nan
     with np.errstate(over="ignore"):
         values *= dataset.scales[0]
     values += dataset.offsets[0]
