@@ -3,6 +3,7 @@
 import io
 import logging
 import pkgutil
+import re
 import sys
 import warnings
 from importlib import import_module
@@ -51,7 +52,11 @@ def build_app() -> typer.Typer:
 
 
 def _say(text: str) -> None:
-    print(" ".join(text.splitlines()), file=sys.stderr)
+    # A control character quoted from a file must not drive the terminal.
+    line = re.sub(
+        r"[\x00-\x1f\x7f-\x9f]", lambda at: repr(at[0])[1:-1], " ".join(text.splitlines())
+    )
+    print(line, file=sys.stderr)
 
 
 class _Notes(logging.Handler):

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,7 @@ from simcore.core.quantities import quantity, split_key
 
 # The keys of these tables are names that the user chose.
 _NAMED = ("sites", "spacecraft", "orbits")
+_COLUMNS = 100
 
 
 def print_figures(figures: Mapping[str, Any], as_json: bool) -> None:
@@ -37,7 +39,11 @@ def _lines(figures: Mapping[str, Any], indent: str, unit: str, named: bool) -> I
             yield ""
         after_block = key in nested
         if key not in nested:
-            yield f"{indent}{label:<{width}}  {_text(value, own_unit, label)}"
+            head, text = f"{indent}{label:<{width}}  ", _text(value, own_unit, label)
+            # Only a list is wrapped: a name or a path must stay in one piece.
+            room = max(_COLUMNS - len(head), 40) if isinstance(value, list) else len(text) + 1
+            parts = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
+            yield head + ("\n" + " " * len(head)).join(parts)
             continue
         yield f"{indent}{label}"
         if isinstance(value, Mapping):

@@ -33,7 +33,7 @@ _REWRITES = [
         (r"(?<=\d)t(\d\d)(?![\d:.,])", r"t\1:00"),
     )
 ]
-_ISO = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):[0-5]\d:[0-5]\dZ", re.ASCII)
+_ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\dT([01]\d|2[0-3]):[0-5]\d:[0-5]\dZ", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+\d{4}")
 _EXAMPLE = "write it like 2027-01-31T12:00:00Z"
 
@@ -75,6 +75,9 @@ def _parse(typed: str, day_first: bool | None) -> str:
     clock = _CLOCK.search(text)
     day = _day(text[: clock.start()] if clock else re.sub(r"\s*(z|utc)$", "", text), day_first)
     minute, second = _on_clock(day, clock.groupdict("")) if clock else (day, "00")
+    if minute.year < 1000:
+        # SPICE would take the year 0027 for 2027.
+        raise InputError("has no four-digit year")
     if second.startswith("60") and minute.strftime("%m%d%H%M") not in ("06302359", "12312359"):
         raise InputError("has a leap second, which comes only as June or December ends in UTC")
     return f"{minute.isoformat(timespec='minutes')}:{second}Z"

@@ -36,7 +36,7 @@ def number(value: float, digits: int = 4) -> str:
     """To so many digits, but never rounding a whole part, and with thousands apart."""
     if isinstance(value, int) or 10 ** (digits - 1) <= abs(value) < 1e15:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.{digits}g}"
+    return f"{value + 0.0:,.{digits}g}"
 
 
 def prefix(value: float) -> tuple[float, str]:

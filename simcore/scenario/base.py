@@ -18,6 +18,9 @@ from pydantic import (
 
 from simcore.core.dates import parse_utc
 
+# Controls, halves of a surrogate pair, and line and paragraph separators.
+_UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
+
 
 class Table(BaseModel):
     """A frozen table of known keys. The docstring under a key is its entry in the reference."""
@@ -75,7 +78,7 @@ def _utc(value: Any) -> str:
 
 
 def _name(value: str) -> str:
-    if not value.strip() or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in value):
+    if not value.strip() or any(unicodedata.category(letter) in _UNPRINTABLE for letter in value):
         raise ValueError("give a name of printable characters on one line")
     return value
 

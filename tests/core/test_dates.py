@@ -69,6 +69,7 @@ def test_days_fractions_and_leap_seconds(typed, utc):
     ("typed", "cause"),
     [
         ("01/02/2027", "day first or month first"),
+        ("0027-01-31T00:00:00Z", "four-digit year"),
         ("31/01/27", "four-digit year"),
         ("2027-01-31 12:00 EST", "time zone"),
         ("2027-01-31 12:00:00 TDB", "not in UTC"),
