@@ -195,5 +195,6 @@ def pack_sky(tracks: Sequence[Track], ground: tuple[Floats, Floats, Ints, Floats
 
 def _top_speed_m_s(track: Track) -> float:
     # Speed varies little within a piece, so a few samples and a tenth more bound it.
-    time_s = track.edges_s[:-1, None] + np.diff(track.edges_s)[:, None] * np.linspace(0.0, 1.0, 4)
-    return 1.1 * float(np.linalg.norm(track.at(time_s.ravel(), 1), axis=1).max()) + 1e-3
+    time_s = track.edges_s[:-1, None] + np.diff(track.edges_s)[:, None] * [0.0, 0.5, 0.999]
+    velocity = track.at(time_s.ravel(), 1)
+    return 1.1 * math.sqrt(np.einsum("ni,ni->n", velocity, velocity).max()) + 1e-3

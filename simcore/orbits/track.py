@@ -1,19 +1,20 @@
 """Piecewise polynomials that stand in for SPICE inside the kernels."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
-from scipy.interpolate import PPoly
 
+from simcore.core.jit import kernel
 from simcore.core.types import Floats
 from simcore.orbits import spice
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S
 
 TERMS = 8
-SPACECRAFT_TOLERANCE_M = 0.1
+SPACECRAFT_TOLERANCE_M = 0.25
 # Two terms more than are kept are fitted: their size is the error of dropping them.
 _NODES = chebyshev.chebpts1(TERMS + 2)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS + 1))
@@ -23,8 +24,14 @@ _TO_POWERS = np.column_stack(
         for k in range(TERMS)
     ]
 )
+# Rows: the powers that are kept, then the two terms of the series that are dropped.
+_FROM_NODES = np.vstack([_TO_POWERS @ _TO_SERIES[:TERMS], _TO_SERIES[TERMS:]])
+_TO_SLOPE = np.diag(np.arange(1.0, TERMS), -1)
+_MIDDLE = TERMS // 2
 _LONGEST_PIECE_S = 2 * DAY_S
 _SHORTEST_PIECE_S = 0.01
+# Few enough to stay in the processor's cache.
+_SAMPLES_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
@@ -38,9 +45,60 @@ class Track:
     coefficients: Floats
 
     def at(self, time_s: Floats, derivative: int = 0) -> Floats:
-        """Values as (n, axes)."""
-        powers = np.ascontiguousarray(self.coefficients.transpose(2, 0, 1)[::-1])
-        return np.asarray(PPoly.construct_fast(powers, self.edges_s)(time_s, derivative))
+        """Values, or their first derivative, as (n, axes)."""
+        coefficients, time_s = self.coefficients, np.require(time_s, np.float64, "CW")
+        if derivative:
+            coefficients = coefficients.reshape(-1, TERMS) @ _TO_SLOPE
+        values = np.empty((time_s.size, self.coefficients.shape[1]))
+        arrays = (self.edges_s, coefficients.reshape(self.coefficients.shape))
+        _evaluate(*(np.require(a, np.float64, "CW") for a in arrays), time_s.ravel(), values)
+        return values.reshape(*np.shape(time_s), values.shape[1])
+
+
+@kernel(fast=True)
+def _evaluate(edges_s: Floats, coefficients: Floats, time_s: Floats, out: Floats) -> None:
+    piece = 0
+    for row in range(len(time_s)):
+        if not edges_s[piece] <= time_s[row] < edges_s[piece + 1]:
+            piece, end = 0, len(coefficients)
+            while end - piece > 1:
+                middle = (piece + end) >> 1
+                piece, end = (middle, end) if edges_s[middle] <= time_s[row] else (piece, middle)
+        since_s = time_s[row] - edges_s[piece]
+        for axis in range(out.shape[1]):
+            value = 0.0
+            for k in range(TERMS):
+                value = value * since_s + coefficients[piece, axis, TERMS - 1 - k]
+            out[row, axis] = value
+
+
+@kernel(fast=True)
+def _fit_pieces(values: Floats, widths_s: Floats, powers: Floats, error: Floats) -> None:
+    """From each piece's values at the nodes: its coefficients, and the size of what is dropped."""
+    for piece in range(len(values)):
+        first, second = 0.0, 0.0
+        for axis in range(values.shape[2]):
+            own, scale = values[piece, :, axis], 1.0
+            for k in range(TERMS + 2):
+                term = 0.0
+                for node in range(TERMS + 2):
+                    # Less the middle value, or the Sun's distance would swamp the digits.
+                    term += _FROM_NODES[k, node] * (own[node] - own[_MIDDLE])
+                if k < TERMS:
+                    powers[piece, axis, k], scale = term * scale, scale / widths_s[piece]
+                first += term * term * (k == TERMS)
+                second += term * term * (k == TERMS + 1)
+            powers[piece, axis, 0] += own[_MIDDLE]
+        error[piece] = math.sqrt(first) + math.sqrt(second)
+
+
+@kernel(fast=True)
+def _turn(matrices: Floats, vectors_km: Floats, out_m: Floats) -> None:
+    for row in range(len(out_m)):
+        x, y, z = vectors_km[row, 0], vectors_km[row, 1], vectors_km[row, 2]
+        for axis in range(3):
+            at = matrices[row, 3 * axis :]
+            out_m[row, axis] = 1e3 * (at[0] * x + at[1] * y + at[2] * z)
 
 
 def fit_track(
@@ -59,17 +117,16 @@ def fit_track(
         values = sample(times_s.ravel()).reshape(*times_s.shape, -1)
         if not np.isfinite(values).all():
             raise FloatingPointError(f"a track is not finite between {start_s} and {end_s} s")
-        series = _TO_SERIES @ values
-        error = np.linalg.norm(series[:, TERMS:], axis=2).sum(axis=1)
+        powers, error = np.empty((len(starts), values.shape[2], TERMS)), np.empty(len(starts))
+        _fit_pieces(np.require(values, np.float64, "CW"), widths, powers, error)
         good = (error <= tolerance) | (widths <= _SHORTEST_PIECE_S)
-        powers = (_TO_POWERS @ series[good, :TERMS]).transpose(0, 2, 1)
-        kept.append(powers * widths[good, None, None] ** -np.arange(TERMS, dtype=float))
+        kept.append(powers[good])
         kept_starts.append(starts[good])
         parts = np.ceil(1.1 * (error[~good] / tolerance) ** (1 / TERMS)).clip(2, 12)
         starts, widths = _split(starts[~good], widths[~good], parts)
     starts = np.concatenate(kept_starts)
-    order = np.argsort(starts)
-    return Track(np.append(starts[order], end_s), np.ascontiguousarray(np.concatenate(kept)[order]))
+    order = np.argsort(starts, kind="stable")
+    return Track(np.append(starts[order], end_s), np.concatenate(kept)[order])
 
 
 def _split(starts: Floats, widths: Floats, parts: Floats) -> tuple[Floats, Floats]:
@@ -100,9 +157,12 @@ def spacecraft_tracks(
 
     def fit(trajectory: Trajectory) -> Track:
         def sample(time_s: Floats) -> Floats:
-            inertial_m = 1e3 * trajectory.positions_km(epoch_et + time_s)
-            to_fixed = turning.at(time_s).reshape(-1, 3, 3)
-            return np.asarray(np.einsum("nij,nj->ni", to_fixed, inertial_m))
+            fixed_m = np.empty((len(time_s), 3))
+            for first in range(0, len(time_s), _SAMPLES_AT_ONCE):
+                part = slice(first, first + _SAMPLES_AT_ONCE)
+                inertial_km = trajectory.positions_km(epoch_et + time_s[part])
+                _turn(turning.at(time_s[part]), np.ascontiguousarray(inertial_km), fixed_m[part])
+            return fixed_m
 
         breaks_s = [et - epoch_et for et in trajectory.breaks_et]
         return fit_track(sample, start_s, end_s, SPACECRAFT_TOLERANCE_M, breaks_s)
