@@ -57,7 +57,7 @@ class Crew:
     """`threads` threads, the caller's among them."""
 
     def __init__(self, threads: int) -> None:
-        self._others = threads - 1
+        self.threads, self._others = threads, threads - 1
         self._pool = ThreadPoolExecutor(max(self._others, 1))
         self._chores: list[Callable[[], object]] = []
 

@@ -23,7 +23,7 @@ from simcore.scenario.model import Scenario
 from simcore.terrain.horizon import Horizon, Route, smooth_horizon
 
 #: Geometry is sampled this much at a time, so that memory does not grow with the campaign.
-SPAN_S = 32 * DAY_S
+SPAN_S = 64 * DAY_S
 # The lowest point of the Moon is 9.1 km below the reference sphere.
 _BELOW_ANY_TERRAIN_M = MOON_RADIUS_M - 10e3
 # Each is at most half a megabyte.

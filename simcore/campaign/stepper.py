@@ -15,13 +15,14 @@ from simcore.campaign.series import Series, first_at_or_after, no_rows
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.tables import log_tables
 from simcore.core.types import Floats, Ints, Records
+from simcore.engine.ahead import Ahead, look_ahead
 from simcore.engine.record import Tape
-from simcore.engine.scan import Ahead, advance, look_ahead
+from simcore.engine.scan import advance
 from simcore.engine.state import BEAM_ROW, BLOCK, OUTAGE_ROW, Logs, new_scratch, new_work
 from simcore.results.writer import Writer
 
 #: Blocks in a batch, at most. Results do not depend on it.
-BATCH_BLOCKS = 128
+BATCH_BLOCKS = 256
 _BATCH_VALUES = 2**19
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
@@ -52,7 +53,7 @@ class Stepper:
         )
         self._batch_steps = BLOCK * min(max(fitting, 1), BATCH_BLOCKS)
         # Between rounds come progress and checkpoints.
-        self._round_batches = max(4, 32 // len(self.state.sites))
+        self._round_batches = max(4, 16 // len(self.state.sites))
         # Looking ahead pays only if nearly every usable link is going to fire.
         links = len(self.state.links)
         self._ahead_links = links if len(self.state.sites) == 1 and links <= _AHEAD_LINKS else 0
@@ -67,7 +68,7 @@ class Stepper:
         if self.time_s == span.start_s:
             self.state.clock["next_event"] = 0
             self.event_j = np.zeros(len(span.events.time_s))
-        runs = self._usable_runs(span)
+        runs = self._usable_runs(span) if self._ahead_links and crew.threads > 1 else None
         while self.time_s < span.end_s:
             start_s, jobs = self.time_s, []
             batch = int(self.state.clock["step"][0]) // self._batch_steps
@@ -100,15 +101,24 @@ class Stepper:
         return np.concatenate(runs)
 
     def _batch(
-        self, span: Span, runs: Ints, first_step: int, start_s: float, end_s: float, turn: Turn
+        self,
+        span: Span,
+        runs: Ints | None,
+        first_step: int,
+        start_s: float,
+        end_s: float,
+        turn: Turn,
     ) -> None:
         local, series = self._local, self._series
         if not hasattr(local, "rows"):
             local.rows = new_scratch()
-            local.ahead = np.zeros((self._ahead_links, 2, self._batch_steps))
+            # A lone thread works each block out as it goes, while that is still in its cache.
+            slots = 1 if runs is None else self._batch_steps // BLOCK
+            local.ahead = np.empty((self._ahead_links, slots, 2, BLOCK))
             local.tape = np.empty((len(self.carry), self._batch_steps // self._stride + 2))
-        ahead = Ahead(local.ahead, first_step)
-        if self._ahead_links:
+        steps = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
+        ahead = Ahead(local.ahead, np.full(local.ahead.shape[:2], -1), *steps)
+        if runs is not None:
             look_ahead(self.setup.plant, span.sky, span.profiles, ahead, runs, local.rows)
         local.tape.fill(0.0)
         tape = Tape(local.tape, self._row, first_step // self._stride)

@@ -1,10 +1,9 @@
 """The time loop. It cuts time into stretches at every event, so a step may be split in two."""
 
 import math
-from typing import NamedTuple
 
 from simcore.core.jit import equation, kernel
-from simcore.core.types import Floats, Ints
+from simcore.engine.ahead import Ahead, slot_of
 from simcore.engine.aiming import move_beams
 from simcore.engine.arrays import copy, fill
 from simcore.engine.beam import fill_link
@@ -27,43 +26,6 @@ from simcore.engine.site import run_site
 from simcore.engine.spacecraft import cap_beams, is_firing, plan_supply, spend_supply
 from simcore.engine.state import BLOCK, CAPTURE, PEAK, POWER, Logs, State, Work
 from simcore.physics.constants import DAY_S
-
-
-class Ahead(NamedTuple):
-    """Capture and peak, `values[link, 0 or 1, step − first_step]`, worked out before the scan.
-
-    With no links in it the scan works them out itself, for the beams that it has scheduled.
-    """
-
-    values: Floats
-    first_step: int
-
-
-@kernel()
-def look_ahead(
-    plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, runs: Ints, rows: Floats
-) -> None:
-    """Fill `ahead` for `runs` of link, first step and end step. Any thread may do this."""
-    step_s, last = rules_of(plant).step_s, ahead.first_step + ahead.values.shape[2]
-    for link, first, end in runs:
-        step, end = max(first, ahead.first_step), min(end, last)
-        while step < end:
-            stop = min(end, (step // BLOCK + 1) * BLOCK)
-            values = ahead.values[link]
-            at, to = step - ahead.first_step, stop - ahead.first_step
-            first_s = (step + 0.5) * step_s
-            fill_link(
-                plant,
-                sky,
-                profiles,
-                link,
-                first_s,
-                step_s,
-                rows,
-                values[0, at:to],
-                values[1, at:to],
-            )
-            step = stop
 
 
 @equation
@@ -121,9 +83,12 @@ def _aim(
         share_w = laser_of(plant, beam.craft).power_w / state.crafts[beam.craft].active
         fill(rows[POWER, : stretch.steps], share_w)
         if whole and len(ahead.values) > 0:
-            at = state.clock[0].step - ahead.first_step
-            copy(capture, ahead.values[link, 0, at:])
-            copy(peak, ahead.values[link, 1, at:])
+            block, at = divmod(state.clock[0].step, BLOCK)
+            values = ahead.values[
+                link, slot_of(plant, sky, profiles, ahead, link, block, work.rows)
+            ]
+            copy(capture, values[0, at:])
+            copy(peak, values[1, at:])
         else:
             first_s = stretch.start_s + 0.5 * stretch.step_s
             fill_link(plant, sky, profiles, link, first_s, stretch.step_s, work.rows, capture, peak)

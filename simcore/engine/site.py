@@ -30,6 +30,8 @@ from simcore.physics.constants import DAY_S
 from simcore.physics.dust import dust_transmission
 
 _OPTICAL, _PEAK, _ELECTRIC, _SUN, _KELVIN, _AT_KELVIN, _CONTROL, _LOAD, _CHARGE, _LEFT = range(10)
+# Over this much optical depth an exponential is within 1e-9 of its chord.
+_STRAIGHT_DEPTH = 8e-5
 
 
 @equation
@@ -75,7 +77,24 @@ def _gather(plant: Plant, state: State, work: Work, index: int, stretch: Stretch
 
 @kernel(fast=True, inner=True)
 def _dim(receiver: Receiver, stretch: Stretch, optical_w: Floats) -> None:
-    lofting_w = receiver.lofting_w_m2 * receiver.area_m2
+    lofting_w, last = receiver.lofting_w_m2 * receiver.area_m2, len(optical_w) - 1
+    age_s, length_s = (
+        dust_age_s(receiver, stretch.start_s + 0.5 * stretch.step_s),
+        last * stretch.step_s,
+    )
+    if (
+        receiver.fouling_per_s * length_s < _STRAIGHT_DEPTH
+        and age_s + length_s < receiver.cleaning_s
+    ):
+        start = dust_transmission(receiver.fouling_per_s, age_s, 0.0)
+        end = dust_transmission(receiver.fouling_per_s, age_s + length_s, 0.0)
+        slope, lofted = (
+            (end - start) / max(last, 1),
+            dust_transmission(0.0, 0.0, receiver.lofting_depth),
+        )
+        for i in range(len(optical_w)):
+            optical_w[i] *= (start + slope * i) * (lofted if optical_w[i] > lofting_w else 1.0)
+        return
     for i in range(len(optical_w)):
         age_s = dust_age_s(receiver, stretch.start_s + (i + 0.5) * stretch.step_s)
         lofted = receiver.lofting_depth if optical_w[i] > lofting_w else 0.0

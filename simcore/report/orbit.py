@@ -27,7 +27,7 @@ from simcore.studies.orbit import FlownOrbit, flown_orbit
 from simcore.terrain.catalogue import coarse_path
 
 _DRAWN_TURNS = 12
-_DRAWN_S = 2 * SPAN_S
+_DRAWN_S = SPAN_S
 _SAMPLES_PER_PIECE = 24
 _ALTITUDE_BINS = 600
 _NAMED_SITES = 8
