@@ -32,7 +32,7 @@ def test_energy_does_not_depend_on_record_s_and_powers_sum_to_it(full_chain, tmp
 def test_batches_chunks_and_threads_change_nothing(
     full_chain, tmp_path, monkeypatch, contents, blocks, chunk, threads
 ):
-    full_chain["campaign"] |= {"duration_days": 40.0, "step_s": 20.0, "record_s": 140.0}
+    full_chain["campaign"] |= {"duration_days": 70.0, "step_s": 30.0, "record_s": 210.0}
     expected = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
     monkeypatch.setattr(stepper, "BATCH_BLOCKS", blocks)
     monkeypatch.setattr(writer, "_CHUNK_RECORDS", chunk)

@@ -58,3 +58,16 @@ def test_site_sunlight_between_knots(document):
     assert 0.1 < light[0].mean() < 0.999
     assert abs(found - light[0]).max() < 0.005
     assert found.mean() == pytest.approx(light[0].mean(), abs=1e-5)
+
+
+@pytest.mark.parametrize("fouling_per_s", [1e-9, 7e-8, 1e-6])
+def test_dust_over_a_block(document, tmp_path, fouling_per_s):
+    document["campaign"] |= {"duration_days": 0.2, "record_s": 1.0}
+    with simcore.run(document, tmp_path / "clean.h5").dataset() as data:
+        clean_w = data.optical_power_w[:, 0].values.astype(float)
+    document["receiver"]["dust"] = {"fouling_per_s": fouling_per_s}
+    budget_wh = simcore.summarize(document)["sites"]["base"]["loss_budget_wh"]
+    lost = -np.expm1(-fouling_per_s * (np.arange(len(clean_w)) + 0.5))
+    assert budget_wh["dust"] == pytest.approx(
+        clean_w @ lost / 3600, abs=2e-9 * clean_w.sum() / 3600
+    )

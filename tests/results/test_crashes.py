@@ -46,9 +46,9 @@ def scenario(full_chain, monkeypatch):
     monkeypatch.setattr(writer, "_CHUNK_RECORDS", 4096)
     full_chain["sites"][0] |= {"dem": ["coarse"]}
     full_chain["campaign"] |= {
-        "duration_days": 40.0,
-        "step_s": 30.0,
-        "record_s": 210.0,
+        "duration_days": 80.0,
+        "step_s": 60.0,
+        "record_s": 420.0,
         "compare_smooth": True,
     }
     return full_chain
@@ -166,7 +166,7 @@ def test_a_damaged_checkpoint_starts_over(scenario, tmp_path, contents, caplog, 
 
 def test_resuming_a_changed_scenario_or_input_is_refused(scenario, tmp_path):
     load, output = tmp_path / "load.csv", tmp_path / "run.h5"
-    text = "time_s,power_w\n0,100\n4000000,100\n"
+    text = "time_s,power_w\n0,100\n8000000,100\n"
     load.write_text(text)
     scenario["sites"][0]["load"] = {"path": str(load)}
     crash(scenario, output)
