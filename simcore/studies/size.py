@@ -14,8 +14,7 @@ from simcore.core.errors import InputError, SimcoreWarning, warn
 from simcore.core.quantities import quantity
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
-from simcore.studies.cases.pools import open_pool
-from simcore.studies.cases.runner import Runner
+from simcore.studies.cases.runner import Runner, open_pool
 from simcore.studies.sizing import charts
 from simcore.studies.sizing.assumptions import Assumptions, read_assumptions
 from simcore.studies.sizing.bounds import default_values, read_bounds, thinned
@@ -29,6 +28,8 @@ from simcore.studies.sizing.trials import Trials
 DEFAULT_AVAILABILITY = 0.99
 # Under this many link-days a campaign takes less time than sending it to another process.
 _WORTH_PROCESSES = 60.0
+# Each round of the search builds on the last, so more would mostly test what gets ruled out.
+_USEFUL_WORKERS = 16
 # How many campaigns there will be is not known, so progress nears the end without reaching it.
 _USUAL_RUNS = {False: 150, True: 600}
 
@@ -84,7 +85,7 @@ def size(
         cautions.append(f"the aperture stays {own.aperture_m:.4g} m, since a file lays it out")
     designer = Designer({own.spacecraft: scenario} | asked, index, assumed, max_temperature_k)
     link_days = scenario.campaign.duration_days * len(scenario.spacecraft) * len(scenario.sites)
-    pool = open_pool(workers, scheduler, link_days > _WORTH_PROCESSES)
+    pool = open_pool(workers, scheduler, _USEFUL_WORKERS if link_days > _WORTH_PROCESSES else 1)
 
     def tick() -> None:
         if progress:
@@ -100,7 +101,7 @@ def size(
         if searches:
             if not seen["load_wh"]:
                 raise InputError(f"sites.{designer.site.name}.load draws nothing; give it power")
-            finder = Search(trials, choices, availability, max(1, pool.room() - 1))
+            finder = Search(trials, choices, availability, min(pool.room(), 2 * _USEFUL_WORKERS))
             load = seen["load_wh"] / whole["campaign"]["duration_days"]
             figures["search"] = described_search(
                 finder, trials, rivals, load, availability, choices

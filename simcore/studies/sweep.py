@@ -4,7 +4,7 @@ import logging
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from simcore.campaign.run import provenance
-from simcore.core.errors import InputError, SimcoreWarning, collect_warnings, warn
+from simcore.core.errors import InputError, SimcoreWarning, warn
 from simcore.core.files import check_output, sha256
 from simcore.core.types import PathLike
 from simcore.results.sweep import SweepResult
@@ -22,8 +22,8 @@ from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
 from simcore.studies.cases.journal import Journal, open_journal
 from simcore.studies.cases.plan import Plan, make_plan
-from simcore.studies.cases.pools import check_pool, open_pool
-from simcore.studies.cases.runner import Job, Runner
+from simcore.studies.cases.pools import Pool
+from simcore.studies.cases.runner import Job, Runner, open_pool
 from simcore.studies.cases.sharing import Keys, digest, keys_of
 from simcore.studies.cases.worker import code_version
 
@@ -33,7 +33,7 @@ MAX_SWEEP_ROWS = 1_000_000
 _WARNINGS = 5
 _REFUSALS = 1000
 # Starting processes costs about as much as this many steps, and a case's set-up this many.
-_PROCESS_STEPS, _CASE_STEPS = 1.5e8, 1e6
+_PROCESS_STEPS, _CASE_STEPS = 1e8, 1e6
 _log = logging.getLogger("simcore")
 
 
@@ -60,18 +60,20 @@ def sweep(
     it stopped; `resume` also keeps the cases of a finished `output`, and adds the rest to it.
     """
     base, plan = load_scenario(scenario), make_plan(vary, samples, seed, sampler)
-    check_pool(workers, scheduler)
     target, csv_path = Path(output), companion(output, ".csv")
     extends = resume and not force and target.is_file()
     for path in (target, csv_path):
         check_output(path, force or extends)
-    table = SweepTable.empty(plan.record, [plan.settings(case) for case in range(len(plan))])
-    with collect_warnings():
+    with ExitStack() as held:
+        first = _some_valid_case(base, plan)
+        journal = held.enter_context(open_journal(target))
+        # Opened now, so that the workers start while the cases are being checked.
+        pool = held.enter_context(closing(_pool_for(first, plan, workers, scheduler)))
+        table = SweepTable.empty(plan.record, [plan.settings(case) for case in range(len(plan))])
         survey = _survey(base, plan, table)
-    for path in (target, csv_path):
-        if path.exists() and any(map(path.samefile, survey.files)):
-            raise InputError(f"{path} is one of the scenario's inputs; choose another output")
-    with open_journal(target) as journal:
+        for path in (target, csv_path):
+            if path.exists() and any(map(path.samefile, survey.files)):
+                raise InputError(f"{path} is one of the scenario's inputs; choose another output")
         if extends:
             _reuse_file(target, table, survey)
         for mark, figures in journal.read():
@@ -79,8 +81,7 @@ def sweep(
                 table.put(case, figures)
         if reused := int(table.finished.sum()):
             _log.info("Keeping %d of %d cases from before.", reused, len(plan))
-        if survey.waiting:
-            _run(base, plan, table, survey, journal, (workers, scheduler), progress)
+        _run(base, plan, table, survey, journal, pool, progress)
         if not table.finished.any():
             raise InputError(f"every case failed; the first because {table.reasons[0]}")
         meta = provenance(base)
@@ -108,27 +109,35 @@ class _Survey:
     waiting: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     keys: dict[str, Keys] = field(default_factory=dict)
     files: dict[Path, None] = field(default_factory=dict)
-    steps: float = 0.0
+
+
+def _some_valid_case(base: Scenario, plan: Plan) -> Scenario:
+    """With a misspelt key there is none. A random thousand speak for all."""
+    for case in np.random.default_rng(0).permutation(len(plan))[:_REFUSALS].tolist():
+        with suppress(InputError):
+            return load_scenario(base, plan.settings(case))
+    return load_scenario(base, plan.settings(0))
+
+
+def _pool_for(typical: Scenario, plan: Plan, workers: int | None, scheduler: Any) -> Pool:
+    steps = typical.campaign.duration_s / typical.campaign.step_s
+    cost = len(plan) * (_CASE_STEPS + steps * len(typical.spacecraft) * len(typical.sites))
+    return open_pool(workers, scheduler, len(plan) if cost > _PROCESS_STEPS else 1)
 
 
 def _survey(base: Scenario, plan: Plan, table: SweepTable) -> _Survey:
-    """Validate every case. Some may be invalid, and are recorded as failed; not all may be."""
+    """Validate every case; an invalid one is recorded as failed."""
     survey, members, version = _Survey(), set(), code_version()
-    # In random order, so that the first refusals speak for all.
-    for count, case in enumerate(np.random.default_rng(0).permutation(len(plan)).tolist()):
+    for case in range(len(plan)):
         try:
             scenario = load_scenario(base, plan.settings(case))
         except InputError as error:
             table.reasons[case] = str(error)
-            if not survey.waiting and count >= _REFUSALS:
-                raise
             continue
         table.digests[case] = mark = digest(scenario, version)
         survey.waiting[mark].append(case)
         survey.keys[mark] = keys_of(scenario)
         survey.files |= dict.fromkeys(scenario.input_files())
-        links = len(scenario.spacecraft) * len(scenario.sites)
-        survey.steps += links * scenario.campaign.duration_s / scenario.campaign.step_s
         members |= {("spacecraft", craft.name) for craft in scenario.spacecraft}
         members |= {("site", site.name) for site in scenario.sites}
         if len(plan) * len(members) > MAX_SWEEP_ROWS:
@@ -136,8 +145,6 @@ def _survey(base: Scenario, plan: Plan, table: SweepTable) -> _Survey:
                 f"{len(plan):,} cases times {len(members)} sites and spacecraft is over the limit "
                 f"of {MAX_SWEEP_ROWS:,}; split the sweep"
             )
-    if not survey.waiting:
-        raise InputError(table.reasons[0])
     return survey
 
 
@@ -160,22 +167,19 @@ def _run(
     table: SweepTable,
     survey: _Survey,
     journal: Journal,
-    where: tuple[int | None, Any],
+    pool: Pool,
     progress: Callable[[float], None] | None,
 ) -> None:
     waiting, keys = survey.waiting, survey.keys
     users = Counter(keys[mark].orbits for mark in waiting)
 
     def jobs() -> Iterator[Job[str]]:
-        for mark in sorted(waiting, key=lambda mark: (keys[mark], min(waiting[mark]))):
+        for mark in sorted(waiting, key=lambda mark: (keys[mark], waiting[mark][0])):
             scenario = load_scenario(base, plan.settings(waiting[mark][0]))
             yield Job(mark, scenario, own_orbits=users[keys[mark].orbits] == 1)
 
-    cost = survey.steps * len(waiting) / len(plan) + _CASE_STEPS * (len(waiting) + 10 * len(users))
-    workers, scheduler = where
-    pool = open_pool(workers, scheduler, len(waiting) > 1 and cost > _PROCESS_STEPS)
     done = len(plan) - sum(map(len, waiting.values()))
-    with closing(pool), warnings.catch_warnings(action="ignore", category=SimcoreWarning):
+    with warnings.catch_warnings(action="ignore", category=SimcoreWarning):
         for mark, outcome in Runner(pool).run(jobs()):
             if not isinstance(outcome, str):
                 journal.add(mark, outcome := flatten(outcome))

@@ -1,12 +1,14 @@
 import itertools
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 import tomli_w
 
 import simcore
+from simcore.studies.sizing.assumptions import read_assumptions
 from simcore.studies.sizing.bounds import read_bounds
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.SimcoreWarning")
@@ -224,3 +226,9 @@ def test_bad_input_gets_one_line(cli, scenario_file, arguments, words):
     status, printed, said = cli("size", scenario_file, *arguments)
     assert (status, printed, said.count("\n")) == (2, "", 1)
     assert words in said
+
+
+def test_the_manual_has_each_default_and_its_source():
+    page = (Path(__file__).parents[2] / "docs" / "models" / "mass.md").read_text(encoding="utf-8")
+    for row in read_assumptions({}, "dense-hex")[1]:
+        assert f"| `{row['name']}` | {row['value']:g} | {row['source'][:5].title()}" in page

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import simcore
 from simcore import InputError
-from simcore.studies.cases import pools, runner
+from simcore.studies.cases import cluster, runner
 
 LOOPBACK = "127.0.0.1"
 
@@ -27,8 +27,8 @@ def client(tmp_path_factory):
             worker_dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
             local_directory=str(tmp_path_factory.mktemp("dask")),
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        ) as local,
+        Client(local, set_as_default=False) as client,
     ):
         yield client
 
@@ -43,7 +43,7 @@ def test_workers_need_none_of_the_submitters_files(
     document["load"] = {"path": str(inputs / "load.csv")}
     del document["sites"][0]["dem"]
     document["sites"][0] |= {"horizon": str(inputs / "mask.csv"), "ground_m": 0.0}
-    submit = pools.DaskPool.submit
+    submit = cluster.DaskPool.submit
 
     def submit_with_the_files_gone(pool, *arguments):
         hidden = inputs.rename(tmp_path / "hidden")
@@ -52,7 +52,7 @@ def test_workers_need_none_of_the_submitters_files(
         hidden.rename(inputs)
         return future
 
-    monkeypatch.setattr(pools.DaskPool, "submit", submit_with_the_files_gone)
+    monkeypatch.setattr(cluster.DaskPool, "submit", submit_with_the_files_gone)
     for name, vary in (
         ("hardware", {"transmitter.aperture_m": [1, 2]}),
         ("orbits", {"spacecraft.0.orbit.raan_deg": [0, 45]}),
@@ -93,7 +93,7 @@ def test_a_worker_with_other_code_is_refused(client, document, tmp_path, monkeyp
 
 
 def test_a_scheduler_that_is_not_there_is_named(document, tmp_path, monkeypatch):
-    monkeypatch.setattr(pools, "_CONNECT_S", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_S", 0.2)
     with socket.socket() as ours:
         ours.bind((LOOPBACK, 0))
         address = f"tcp://{LOOPBACK}:{ours.getsockname()[1]}"

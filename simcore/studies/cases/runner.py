@@ -6,16 +6,32 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from simcore.campaign.geometry import Geometry
+from simcore.campaign.run import available_cores
 from simcore.core.errors import InputError
 from simcore.scenario.model import Scenario
+from simcore.studies.cases.cluster import DaskPool
 from simcore.studies.cases.pools import Pool, WorkerDiedError
+from simcore.studies.cases.processes import ProcessPool
 from simcore.studies.cases.sharing import GeometryCache, Keys, hardware_files, keys_of, orbit_files
 from simcore.studies.cases.worker import Outcome, Shared, code_version, reason_for, run_case
 
+MAX_WORKERS = 1024
 K = TypeVar("K", bound=Hashable)
 _DIED = "its worker process died, as it does when memory runs out"
 # With this many workers dead and no case done, the cases are not to blame.
 _HOPELESS = 5
+
+
+def open_pool(workers: int | None, scheduler: Any, useful: int) -> Pool:
+    """With no `workers` asked for, one a core, but no more than are `useful`."""
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers is for this machine's cores; leave it out with --scheduler")
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"--workers is {workers}; make it from 1 to {MAX_WORKERS}")
+    if scheduler is not None:
+        return DaskPool(scheduler)
+    workers = workers or min(available_cores(), useful)
+    return ProcessPool(workers) if workers > 1 else Pool()
 
 
 class Job(NamedTuple, Generic[K]):
