@@ -11,9 +11,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from simcore.core.quantities import number
 from simcore.core.types import Floats
+from simcore.results.sensitivity import varies
 
 _MOST_LEVELS = 14
-HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 
 def is_logarithmic(values: Sequence[float] | Floats) -> bool:
@@ -60,9 +60,9 @@ def draw_contours(
 ) -> None:
     """`values[i, j]` lies at `x[i]`, `y[j]`; NaN leaves a hole."""
     columns, rows = np.argsort(x), np.argsort(y)
-    if np.isfinite(values).any():
-        columns = columns[np.isfinite(values).any(axis=1)[columns]]
-        rows = rows[np.isfinite(values).any(axis=0)[rows]]
+    # A value at which every case failed would only stretch its axis.
+    columns = columns[np.isfinite(values[columns]).any(axis=1)]
+    rows = rows[np.isfinite(values[:, rows]).any(axis=0)]
     x, y, field = x[columns], y[rows], values[np.ix_(columns, rows)].T
     if min(field.shape) < 2:
         axes.text(0.5, 0.5, "too few values for contours", ha="center", transform=axes.transAxes)
@@ -71,9 +71,8 @@ def draw_contours(
     scale_axis(axes.yaxis, y)
     axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     known = field[np.isfinite(field)]
-    if not len(known) or np.ptp(known) <= 1e-9 * np.abs(known).max():
-        words = f"{label(known[0])} throughout" if len(known) else "no values"
-        axes.text(0.5, 0.5, words, ha="center", transform=axes.transAxes)
+    if not varies(known):
+        axes.text(0.5, 0.5, f"{label(known[0])} throughout", ha="center", transform=axes.transAxes)
         return
     levels = _levels(known)
     # Power laws are straight in logarithms, so contours between few points come out true.
@@ -85,7 +84,7 @@ def draw_contours(
     lines = axes.contour(x, y, fine, marks, colors="#1c2330", linewidths=0.6)
     names = {mark: label(level) for mark, level in zip(marks, levels, strict=True)}
     for text in axes.clabel(lines, fmt=names, fontsize=8):
-        text.set_path_effects(HALO)
+        text.set_path_effects([patheffects.withStroke(linewidth=2.2, foreground="white")])
 
 
 def draw_boundary(

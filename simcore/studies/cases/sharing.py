@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -52,29 +53,27 @@ def _hash(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _with_only(scenario: Scenario, keep: set[str]) -> Scenario:
-    """Not a valid scenario: its members are tuples of the fields named."""
-
-    def cut(members: tuple[BaseModel, ...]) -> tuple[Any, ...]:
-        return tuple(value for member in members for name, value in member if name in keep)
-
-    return scenario.model_copy(
-        update={
-            "spacecraft": cut(scenario.spacecraft),
-            "sites": cut(scenario.sites),
-            "constellations": (),
-        }
-    )
+def _files(members: Iterable[BaseModel], tables: Container[str]) -> list[Path]:
+    found: dict[Path, None] = {}
+    pending = [
+        value for member in members for name, value in vars(member).items() if name in tables
+    ]
+    for value in pending:
+        if isinstance(value, Path):
+            found[value] = None
+        elif isinstance(value, BaseModel | tuple):
+            pending += value if isinstance(value, tuple) else vars(value).values()
+    return list(found)
 
 
 def hardware_files(scenario: Scenario) -> list[Path]:
     """The files that a case reads after its geometry is built: loads, layouts and spectra."""
-    return _with_only(scenario, _HARDWARE).model_copy(update={"campaign": None}).input_files()
+    return _files((*scenario.spacecraft, *scenario.sites), _HARDWARE)
 
 
 def orbit_files(scenario: Scenario) -> list[Path]:
     """The orbit files and SPICE kernels that the scenario names."""
-    return _with_only(scenario, {"orbit"}).input_files()
+    return _files((scenario.campaign, *scenario.spacecraft), ("kernels", "orbit"))
 
 
 def relocated(value: T, places: dict[Path, Path]) -> T:
