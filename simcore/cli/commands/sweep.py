@@ -11,6 +11,7 @@ from simcore.cli.output import print_figures, progress_bar
 from simcore.cli.studies import Scheduler, Workers, pairs
 from simcore.core.quantities import quantity, split_key
 
+_LISTED = 24
 _VARY = (
     "A key and its values: 1,2,4, linspace(1,4,7) or geomspace(1,100,5); or a distribution: "
     "uniform(1,2), loguniform(1,100), normal(2,0.1), normal(2,0.1,1.8,2.2), lognormal(2,0.3), "
@@ -69,19 +70,35 @@ def command(
     from simcore.report.sweep import write_sweep_report
 
     write_sweep_report(output, report, force=replaces)
-    print_figures(result.summary if as_json else _digest(result.summary), as_json)
+    print_figures(result.summary if as_json else _digest(result.summary, output), as_json)
     log.info("Wrote %s, %s and %s", output, companion(output, ".csv"), report)
 
 
-def _digest(summary: dict[str, Any]) -> dict[str, Any]:
+def _digest(summary: dict[str, Any], path: Path) -> dict[str, Any]:
+    """For people: each case of a short sweep, and the spread of a long one."""
+
     def row(name: str, found: dict[str, Any]) -> dict[str, Any]:
         words, unit = split_key(name)
         cells = {key: quantity(found[key], unit) for key in ("min", "p5", "p50", "p95", "max")}
         return {"figure": words, **cells}
 
-    sites = {
-        site: {"spread": [row(*item) for item in figures.items()]}
-        | {"what moves the energy": figures["energy_wh_per_day"]["sensitivity"]}
-        for site, figures in summary["sites"].items()
-    }
+    sites: dict[str, Any] = {}
+    for site, figures in summary["sites"].items():
+        if summary["cases"] <= _LISTED:
+            sites[site] = {"cases": _cases(path, site, list(figures))}
+        else:
+            sites[site] = {"spread": [row(*item) for item in figures.items()]}
+        if len(ranking := figures["energy_wh_per_day"]["sensitivity"]) > 1:
+            sites[site]["what moves the energy"] = ranking
     return {"cases": summary["cases"], "failed": summary["failed"], "sites": sites}
+
+
+def _cases(path: Path, site: str, names: list[str]) -> list[dict[str, Any]]:
+    from simcore.results.sweep_file import read_sweep
+
+    table = read_sweep(path)
+    columns = table.settings | {name: table.values("sites", site, name) for name in names}
+    return [
+        {key: None if value != value else value for key, value in zip(columns, row, strict=True)}
+        for row in zip(*(values.tolist() for values in columns.values()), strict=True)
+    ]

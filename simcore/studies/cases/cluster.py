@@ -31,6 +31,8 @@ class DaskPool(Pool):
             ) from None
         self._is_own = not isinstance(scheduler, Client)
         self._client = _connect(scheduler) if self._is_own else scheduler
+        if self._is_own:
+            logging.getLogger("distributed.client").addFilter(_is_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted_at = self._count_threads(), time.monotonic()
         if not self._threads:
@@ -85,6 +87,12 @@ class DaskPool(Pool):
         self._executor.shutdown(wait=False)
         if self._is_own:
             self._client.close()
+            logging.getLogger("distributed.client").removeFilter(_is_no_traceback)
+
+
+def _is_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs pages of them for a lost scheduler, which `_lost` says in a line."""
+    return not record.exc_info
 
 
 def _lost() -> InputError:
