@@ -84,6 +84,17 @@ def test_no_pass_at_all(document, tmp_path):
     assert "highest elevation recorded is -32.2°" in page.text
 
 
+def test_a_rover_is_shown_with_all_its_horizons(document, tmp_path):
+    drive = tmp_path / "drive.csv"
+    drive.write_text("time_s,lat_deg,lon_deg\n0,-87,10\n40000,-87.1,10\n")
+    document["sites"] = [{"name": "rover", "traverse": drive, "dem": ["coarse"]}]
+    page = page_of(document, tmp_path)
+    places = len(simcore.Result(tmp_path / "case.h5").horizons("rover"))
+    assert f"Moves through {places} places from 87.0000°S 10.0000°E" in page.text
+    assert "to 87.1000°S" in page.text
+    assert f"the first of {places}" in page.text
+
+
 def test_every_site_is_listed_and_the_chosen_ones_are_drawn(document, tmp_path, monkeypatch):
     monkeypatch.setattr(campaign, "MAX_DETAILED_SITES", 1)
     base = document["sites"][0]
