@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import re
 import textwrap
 from collections.abc import Iterator
 from importlib import import_module
@@ -15,41 +16,45 @@ from pydantic.fields import FieldInfo
 
 import simcore
 from simcore.cli.app import build_app
+from simcore.core.paths import PACKAGE
 from simcore.scenario.model import Scenario
 from simcore.scenario.schema import inherited_by, tables_in
 
 MARK = "<!-- Below this line the page is written by `python docs/generate.py`. -->"
 #: Each limit's constant, and what it counts.
 LIMITS = {
-    "scenario.load.MAX_SCENARIO_BYTES": "Bytes in a scenario",
-    "core.text.MAX_TEXT_BYTES": "Bytes in any other text file, once unzipped",
-    "core.tables.MAX_TABLE_ROWS": "Rows in a table",
-    "scenario.model.MAX_STEPS": "Steps in a campaign",
-    "scenario.spacecraft.MAX_SPACECRAFT": "Spacecraft",
-    "scenario.model.MAX_SITES": "Sites",
-    "scenario.model.MAX_LINKS": "Spacecraft times sites",
-    "results.writer.MAX_VALUES": "Values in a result: records times series",
-    "scenario.orbit.MAX_GRAVITY_DEGREE": "Degree of the gravity field",
-    "studies.orbit.MAX_EXPORTED_STATES": "States in an exported orbit",
-    "terrain.nest.MAX_DEMS": "DEMs for one horizon",
-    "terrain.geofiles.MAX_SIDE": "Pixels on a side of a DEM",
-    "terrain.horizon.MAX_AZIMUTHS": "Azimuths of a horizon",
-    "terrain.horizon.MAX_MAST_M": "Metres of mast",
-    "terrain.traverse.MAX_STOPS": "Horizons along a traverse",
-    "terrain.region.MAX_MAP_CELLS": "Cells in a map",
-    "terrain.region.MAX_CELL_M": "Metres on a side of a map's cell",
-    "terrain.region.MAX_OFFSET_KM": "Kilometres from a map's edge to its projection's centre",
-    "terrain.horizon_map.MAX_MAP_AZIMUTHS": "Azimuths of a horizon raster",
-    "terrain.horizon_map.MAX_RASTER_BYTES": "Bytes in a horizon raster",
-    "campaign.arrays.MAX_ELEMENTS": "Elements in an array",
-    "campaign.arrays.MAX_APERIODIC_ELEMENTS": "Elements in a generated aperiodic array",
-    "campaign.arrays.MAX_SPAN_ELEMENTS": "Span of an array, in diameters of its elements",
-    "studies.realisation.MAX_REALISATION_SAMPLES": "Samples in a jitter realisation",
-    "studies.cases.values.MAX_CASES": "Cases in a sweep",
-    "studies.sweep.MAX_SWEEP_ROWS": "Cases times sites and spacecraft",
-    "studies.cases.pools.MAX_WORKERS": "Worker processes",
-    "studies.sizing.bounds.MAX_CHOICES": "Listed values for one of `--bounds`",
-    "studies.sizing.search.MAX_TRIALS": "Campaigns in a sizing search",
+    "MAX_SCENARIO_BYTES": "Bytes in a scenario",
+    "MAX_TEXT_BYTES": "Bytes in any other text file, once unzipped",
+    "MAX_TABLE_ROWS": "Rows in a table",
+    "MAX_STEPS": "Steps in a campaign",
+    "MAX_SPACECRAFT": "Spacecraft",
+    "MAX_SITES": "Sites",
+    "MAX_LINKS": "Spacecraft times sites",
+    "MAX_TRACKING_LOSSES": "Random losses of tracking in a campaign",
+    "MAX_VALUES": "Values in a result: records times series",
+    "MAX_GRAVITY_DEGREE": "Degree of the gravity field",
+    "MAX_EXPORTED_STATES": "States in an exported orbit",
+    "MAX_DEMS": "DEMs for one horizon",
+    "MAX_SIDE": "Pixels on a side of a DEM",
+    "MAX_AZIMUTHS": "Azimuths of a horizon",
+    "MAX_MAST_M": "Metres of mast",
+    "MAX_STOPS": "Horizons along a traverse",
+    "MAX_MAP_CELLS": "Cells in a map",
+    "MAX_SITE_MAP_CELLS": "Cells in a site map",
+    "MAX_RANKED_SITES": "Sites that a site map ranks",
+    "MAX_CELL_M": "Metres on a side of a map's cell",
+    "MAX_OFFSET_KM": "Kilometres from a map's edge to its projection's centre",
+    "MAX_MAP_AZIMUTHS": "Azimuths of a horizon raster",
+    "MAX_RASTER_BYTES": "Bytes in a horizon raster",
+    "MAX_ELEMENTS": "Elements in an array",
+    "MAX_APERIODIC_ELEMENTS": "Elements in a generated aperiodic array",
+    "MAX_SPAN_ELEMENTS": "Span of an array, in diameters of its elements",
+    "MAX_REALISATION_SAMPLES": "Samples in a jitter realisation",
+    "MAX_CASES": "Cases in a sweep",
+    "MAX_SWEEP_ROWS": "Cases times sites and spacecraft",
+    "MAX_WORKERS": "Worker processes",
+    "MAX_CHOICES": "Listed values for one of `--bounds`",
+    "MAX_TRIALS": "Campaigns in a sizing search",
 }
 _TYPES = {float: "number", int: "whole number", bool: "true or false", str: "text", Path: "path"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -191,9 +196,13 @@ def api_reference() -> Iterator[str]:
 
 def limits() -> Iterator[str]:
     yield "| What | At most |\n|---|---|"
-    for home, words in LIMITS.items():
-        module, _, name = home.rpartition(".")
-        value = getattr(import_module(f"simcore.{module}"), name)
+    homes = {
+        name: ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        for path in sorted(PACKAGE.rglob("*.py"))
+        for name in re.findall(r"MAX_\w+(?=[\w, ]* = )", path.read_text(encoding="utf-8"))
+    }
+    for name, words in LIMITS.items():
+        value = getattr(import_module(homes[name]), name)
         yield _row(words, f"{value:,.0f}" if value < 1e10 else f"{value:.0e}")
     yield ""
 
