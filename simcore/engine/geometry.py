@@ -136,7 +136,7 @@ def horizon_rad(sky: Sky, station: Station, azimuth_rad: float) -> float:
 
 
 @equation
-def _cross_speed_m2_s2(sight: Vector, velocity: Vector) -> float:
+def cross_speed_squared(sight: Vector, velocity: Vector) -> float:
     """The square of the speed across the line of sight, against the site and in inertial axes."""
     vx, vy, vz = velocity
     relative = (vx - MOON_SPIN_RAD_S * sight[1], vy + MOON_SPIN_RAD_S * sight[0], vz)
@@ -148,7 +148,7 @@ def sight_at(sky: Sky, craft: int, site: int, time_s: float) -> tuple[float, flo
     """Range, and speed across the line of sight."""
     place, velocity = _motion_at(sky, craft, time_s)
     sight = minus(place, antenna_m(station_at(sky, site, time_s)[0]))
-    return norm(sight), math.sqrt(_cross_speed_m2_s2(sight, velocity))
+    return norm(sight), math.sqrt(cross_speed_squared(sight, velocity))
 
 
 @equation
@@ -188,7 +188,7 @@ def fill_geometry(
             place, velocity = motion(piece, since_s + i * step_s)
             sight = minus(place, antenna_m(station))
             ranges[i] = dot(sight, sight)
-            speeds[i] = _cross_speed_m2_s2(sight, velocity)
+            speeds[i] = cross_speed_squared(sight, velocity)
             cosines[i] = 1.0
         if is_fixed(receiver):
             for i in range(count):

@@ -11,6 +11,10 @@ GUESS_TOLERANCE_K = 0.01
 _ATTEMPTS = 4
 # The guess moves in groups of steps, each at most this fraction of the time constant.
 _GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.025
+# A step that moves further may jump a thermostat's band, or a passive node's balance.
+_ACTIVE_RISE_K, _PASSIVE_RISE_K = 0.25 * thermal.THERMOSTAT_BAND_K, 5.0
+# A guess that runs away is held within this, so that it fails as a number and not as a NaN.
+_HOTTEST_GUESS_K = 1e6
 
 
 @kernel(fast=True, inner=True)
@@ -19,6 +23,7 @@ def _guess(
 ) -> bool:
     """The temperature in the middle of each step, by the midpoint rule on groups of steps."""
     per_watt_k, done = step_s / node.heat_capacity_j_k, 0
+    most_k = _PASSIVE_RISE_K if thermal.is_passive(node) else _ACTIVE_RISE_K
     while done < len(optical_w):
         stiffness = per_watt_k * thermal.conductance_w_k(node, now_k)
         if stiffness > _GROUP_STIFFNESS:
@@ -31,6 +36,8 @@ def _guess(
             node, now_k, light_w, warmth_w
         )
         rise_k = per_watt_k * thermal.net_heat_w(node, middle_k, light_w, warmth_w)
+        if abs(rise_k) > most_k or now_k + rise_k * steps <= 0.0:
+            return False
         group = at_k[done:]
         # Always a full group, which unrolls; the next one overwrites the excess.
         for i in range(_GROUP_STEPS):
@@ -60,7 +67,7 @@ def _follow_guess(
         held += abs(0.5 * (kelvin[i] + after_k[i]) - at_k[i]) < GUESS_TOLERANCE_K
     if held < count:
         for i in range(count):
-            at_k[i] = 0.5 * (kelvin[i] + after_k[i])
+            at_k[i] = min(max(0.5 * (kelvin[i] + after_k[i]), 0.0), _HOTTEST_GUESS_K)
     return held == count
 
 

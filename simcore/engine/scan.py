@@ -22,8 +22,8 @@ from simcore.engine.params import (
 from simcore.engine.protection import protect
 from simcore.engine.record import Stretch, Tape
 from simcore.engine.schedule import schedule
-from simcore.engine.site import run_site
-from simcore.engine.spacecraft import cap_beams, is_firing, plan_supply, spend_supply
+from simcore.engine.site import run_sites
+from simcore.engine.spacecraft import cap_beams, is_firing, plan_supplies, spend_supplies
 from simcore.engine.state import BLOCK, CAPTURE, PEAK, POWER, Logs, State, Work
 from simcore.physics.constants import DAY_S
 
@@ -152,22 +152,14 @@ def advance(
         for site in range(len(state.sites)):
             if state.sites[site].active and receiver_of(plant, site).protection != UNPROTECTED:
                 protect(plant, state, work, site, stretch)
-        count = stretch.steps
-        for craft in range(crafts):
-            steady, live = plan_supply(plant, profiles, state, work, craft, stretch)
-            count, changed = min(count, steady), changed or live != state.crafts[craft].live
-            state.crafts[craft].live = live
+        count, switched = plan_supplies(plant, profiles, state, work, stretch)
         start_s, step_s, _, record, phase, per_record, weight, aligned = stretch
         stretch = Stretch(start_s, step_s, count, record, phase, per_record, weight, aligned)
-        if changed or fresh:
+        if changed or fresh or switched:
             explain(plant, sky, state, logs)
 
-        for craft in range(crafts):
-            spend_supply(plant, state, work, tape, craft, stretch)
-            state.reason_s[craft, state.crafts[craft].reason] += count * step_s
-        for site in range(len(state.sites)):
-            run_site(plant, profiles, state, work, tape, site, stretch)
-            state.reason_s[crafts + site, state.sites[site].reason] += count * step_s
+        spend_supplies(plant, state, work, tape, stretch)
+        run_sites(plant, profiles, state, work, tape, stretch)
         if (clock.step + count) * rules.step_s <= stop_s:
             clock.step += count
             stop_s = clock.step * rules.step_s

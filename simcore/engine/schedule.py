@@ -95,7 +95,7 @@ def _supply_w(plant: Plant, profiles: Profiles, state: State, row: int, horizon_
     return affordable_w(laser, array_w + stored_w)
 
 
-@kernel(inner=True)
+@equation
 def _appraise(
     plant: Plant,
     sky: Sky,

@@ -40,7 +40,7 @@ def dust_age_s(receiver: Receiver, time_s: float) -> float:
     return max(time_s - receiver.cleaning_s * math.floor(time_s / receiver.cleaning_s), 0.0)
 
 
-@kernel(fast=True, inner=True)
+@equation
 def _gather(plant: Plant, state: State, work: Work, index: int, stretch: Stretch) -> float:
     """Add up the site's beams, before dust; return their energy."""
     site, receiver, count = state.sites[index], receiver_of(plant, index), stretch.steps
@@ -126,7 +126,7 @@ def _credit(
         record.add_mean(tape, record.LINK_POWER, site.last_link, stretch, electric_w, 1.0)
 
 
-@kernel(fast=True, inner=True)
+@equation
 def _feed_load(
     plant: Plant,
     profiles: Profiles,
@@ -161,8 +161,8 @@ def _feed_load(
         record.add_mean(tape, record.UNSERVED, index, stretch, left_w, 1.0)
 
 
-@kernel(fast=True, inner=True)
-def run_site(
+@equation
+def _run_site(
     plant: Plant,
     profiles: Profiles,
     state: State,
@@ -171,10 +171,10 @@ def run_site(
     index: int,
     stretch: Stretch,
 ) -> None:
-    """Advance one site, whose beams' rows in `work` are final."""
     site, receiver, node = state.sites[index], receiver_of(plant, index), thermal_of(plant, index)
     rows, count, clean_j = work.rows, stretch.steps, 0.0
     optical_w, electric_w = rows[_OPTICAL, :count], rows[_ELECTRIC, :count]
+    state.reason_s[len(state.crafts) + index, site.reason] += count * stretch.step_s
     site.outage_s = site.outage_s + count * stretch.step_s if site.reason else 0.0
     site.longest_outage_s = max(site.longest_outage_s, site.outage_s)
     if site.in_view:
@@ -215,3 +215,13 @@ def run_site(
         _credit(state, tape, index, stretch, electric_w, clean_j)
     if receiver.has_load:
         _feed_load(plant, profiles, state, rows, tape, index, stretch)
+
+
+# The loop is in here because passing these tuples costs as much as a short stretch's arithmetic.
+@kernel(fast=True, inner=True)
+def run_sites(
+    plant: Plant, profiles: Profiles, state: State, work: Work, tape: Tape, stretch: Stretch
+) -> None:
+    """Advance every site. The beams' rows in `work` are final."""
+    for index in range(len(state.sites)):
+        _run_site(plant, profiles, state, work, tape, index, stretch)

@@ -52,7 +52,7 @@ def cap_beams(
                 power_w[i] = affordable_w(laser, array_w[i] + stored_w) / craft.active
 
 
-@kernel(fast=True, inner=True)
+@equation
 def _sum_beams(state: State, work: Work, index: int, time_s: float, out: Floats) -> None:
     fill(out, 0.0)
     for slot in range(state.crafts[index].first_beam, state.crafts[index].end_beam):
@@ -62,11 +62,11 @@ def _sum_beams(state: State, work: Work, index: int, time_s: float, out: Floats)
                 out[i] += power_w[i]
 
 
-@kernel(fast=True, inner=True)
-def plan_supply(
+@equation
+def _plan(
     plant: Plant, profiles: Profiles, state: State, work: Work, index: int, stretch: Stretch
 ) -> tuple[int, bool]:
-    """Try the stretch. Returns for how many steps the laser stays as it starts, and if it is on."""
+    """For how many steps the laser stays as it starts, and if it is on."""
     laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
     demand_w, array_w, net_w, left_w = rows[DEMAND, :count], rows[ARRAY], rows[NET], rows[LEFT]
     _sum_beams(state, work, index, stretch.start_s, demand_w)
@@ -92,13 +92,13 @@ def plan_supply(
     return count, live
 
 
-@kernel(fast=True, inner=True)
-def spend_supply(
+@equation
+def _spend(
     plant: Plant, state: State, work: Work, tape: Tape, index: int, stretch: Stretch
 ) -> None:
-    """Book the steps that `plan_supply` tried, and cut the beams to what there was."""
     laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
     craft, store = state.crafts[index], state.stores[index]
+    state.reason_s[index, craft.reason] += count * stretch.step_s
     demand_w, left_w = rows[DEMAND, :count], rows[LEFT]
     if laser.supply_limited:
         short_before_s = store.short_s
@@ -120,3 +120,23 @@ def spend_supply(
     if craft.active:
         craft.emitted_j += total(demand_w) * stretch.step_s
         record.add_mean(tape, record.LASER, index, stretch, demand_w, 1.0)
+
+
+@kernel(fast=True, inner=True)
+def plan_supplies(
+    plant: Plant, profiles: Profiles, state: State, work: Work, stretch: Stretch
+) -> tuple[int, bool]:
+    """Try the stretch. Returns the steps until a laser goes on or off, and whether one just has."""
+    count, changed = stretch.steps, False
+    for index, craft in enumerate(state.crafts):
+        steady, live = _plan(plant, profiles, state, work, index, stretch)
+        count, changed = min(count, steady), changed or live != craft.live
+        craft.live = live
+    return count, changed
+
+
+@kernel(fast=True, inner=True)
+def spend_supplies(plant: Plant, state: State, work: Work, tape: Tape, stretch: Stretch) -> None:
+    """Book the steps that `plan_supplies` tried, and cut the beams to what there was."""
+    for index in range(len(state.crafts)):
+        _spend(plant, state, work, tape, index, stretch)

@@ -16,7 +16,7 @@ from simcore.engine.arrays import locate
 from simcore.engine.beam import COSINE, CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam
 from simcore.engine.geometry import (
     Vector,
-    _cross_speed_m2_s2,
+    cross_speed_squared,
     dot,
     minus,
     motion,
@@ -142,7 +142,7 @@ def _fill_power(
     variance, power_w = rows[VARIANCE_RAD2], work[_POWER, :count]
     for i in range(count):
         sight = minus(state[0], _of(cells.antenna_m, i))
-        range_m2[i], speed[i] = dot(sight, sight), _cross_speed_m2_s2(sight, state[1])
+        range_m2[i], speed[i] = dot(sight, sight), cross_speed_squared(sight, state[1])
     for i in range(count):
         cosine[i], variance[i] = 1.0, platform_rad2
     for i in range(count if is_fixed(receiver) else 0):

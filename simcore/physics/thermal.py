@@ -118,7 +118,9 @@ def net_heat_w(node: Thermal, temperature_k: float, optical_w: float, sun_w: flo
 @equation
 def conductance_w_k(node: Thermal, temperature_k: float) -> float:
     """How fast the losses grow with temperature."""
-    slope = 4.0 * node.radiator_w_k4 * temperature_k**3 + node.engine_w_k
+    slope = 4.0 * node.radiator_w_k4 * temperature_k**3
+    if temperature_k > node.engine_sink_k:
+        slope += node.engine_w_k
     if 0.0 < node.heater_below_k - temperature_k < THERMOSTAT_BAND_K:
         slope += node.heater_w / THERMOSTAT_BAND_K
     if 0.0 < temperature_k - node.cooling_above_k < THERMOSTAT_BAND_K:

@@ -24,7 +24,7 @@ class Thermal(Table):
 
     heat_capacity_j_k: Positive
     """Of the cells, their mount and the radiator together."""
-    radiator_area_m2: Positive
+    radiator_area_m2: float = Field(ge=1e-9, le=1e6)
     """Radiating area; count both faces if both see the sky."""
     emissivity: Efficiency = 0.9
     """Of the radiator, in the infrared."""
@@ -40,11 +40,11 @@ class Thermal(Table):
     """Cap for a cold receiver; by default the stated efficiency."""
     solar_absorptance: Fraction = 0.0
     """Share of sunlight on the receiver's area that heats it."""
-    heater_w: NonNegative = 0.0
+    heater_w: float = Field(0.0, ge=0.0, le=1e8)
     """Full power of the heater, which the site's supply pays for."""
     heater_below_k: Kelvin = 250.0
     """The heater starts here and is at full power 1 K lower."""
-    cooling_w: NonNegative = 0.0
+    cooling_w: float = Field(0.0, ge=0.0, le=1e8)
     """Heat that the active cooler can remove."""
     cooling_above_k: Kelvin = 298.15
     """The cooler starts here and is at full power 1 K higher."""
@@ -55,7 +55,7 @@ class Thermal(Table):
 class Engine(Table):
     """A heat engine on the absorber of a `thermal-engine` receiver."""
 
-    conductance_w_k: Positive
+    conductance_w_k: float = Field(ge=1e-9, le=1e7)
     """Heat drawn per kelvin of absorber above the sink."""
     sink_k: Kelvin = 300.0
     """The cold side."""

@@ -245,3 +245,16 @@ def test_a_dark_spacecraft_does_not_throttle_a_live_one(link, base):
     flat = {"array_area_m2": 1.0, "array_efficiency": 0.1, "aux_w": 500.0}
     link["spacecraft"].append(polar("flat", 1000, 5, power=flat))
     assert base(link)["energy_wh"] == pytest.approx(alone_wh, rel=1e-6)
+
+
+@pytest.mark.parametrize("step_s", [5.0, 900.0])
+@pytest.mark.parametrize("capacity_j_k", [0.1, 30.0, 3000.0])
+@pytest.mark.parametrize("engine_w_k", [0.0, 5000.0])
+def test_a_node_that_starts_near_absolute_zero(link, base, step_s, capacity_j_k, engine_w_k):
+    link["campaign"]["step_s"] = step_s
+    link["receiver"]["thermal"] = NODE | {"heat_capacity_j_k": capacity_j_k, "environment_k": 1.0}
+    if engine_w_k:
+        link["receiver"] |= {"kind": "thermal-engine", "engine": {"conductance_w_k": engine_w_k}}
+    site, hottest_k = base(link), simcore.link_budget(link, 1000)["steady_temperature_k"]
+    assert 1 == site["lowest_temperature_k"] < site["peak_temperature_k"] <= hottest_k + 0.01
+    assert abs(sum(site["heat_balance_wh"].values())) < 1e-7 * site["heat_balance_wh"]["beam"]
