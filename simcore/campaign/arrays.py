@@ -74,6 +74,11 @@ def _aperture(
     centres_m = _layout(array, span_m or 0.0, fill) if array else np.zeros((1, 2))
     diameter_m, count = layouts.outline_m(centres_m, element_m), len(centres_m)
     _check_span(diameter_m, element_m)
+    if 1e-3 * errors.position_mm > element_m:
+        raise InputError(
+            f"transmitter.errors.position_mm is {errors.position_mm:g}, over an element's "
+            f"diameter of {element_m:g} m; lower it"
+        )
     random = np.random.default_rng(array.seed if array else 0)
     working = random.permutation(count) >= round(errors.failed_fraction * count)
     if not working.any():

@@ -12,8 +12,8 @@ from simcore.physics.capture import Capture, angle_nodes
 from simcore.physics.diffraction import Pattern
 from simcore.physics.pointing import bias_squared_rad2
 
-#: Point-ahead is resolved in full up to the Moon's escape speed, and covered up to twice that.
-_SHARP_SPEED_M_S, MAX_CROSS_SPEED_M_S = 2400.0, 5000.0
+#: Point-ahead is resolved in full up to the Moon's escape speed, and covered up to the Earth's.
+_SHARP_SPEED_M_S, MAX_CROSS_SPEED_M_S = 2400.0, 12_000.0
 _SHARP_BIAS_SPAN = 32.0
 _STEP = 0.125
 # In widths squared. The pattern's finest detail fades at about this variance.

@@ -65,8 +65,7 @@ def _emitter(transmitter: Transmitter, pointing: Pointing) -> tuple[Emitter, tup
     if pointing.psd:
         time_s, variance_rad2, on_loops = platform_jitter(pointing.psd)
         cautions += on_loops
-    if pointing.psd and pointing.jitter_urad:
-        cautions += ("pointing.jitter_urad adds to pointing.psd; remove it if they are the same",)
+    cautions += double_counting(pointing)
     variance_rad2 = variance_rad2 + (1e-6 * pointing.jitter_urad) ** 2
     pattern = np.zeros(1)
     if source.diffracting:
@@ -79,6 +78,13 @@ def _emitter(transmitter: Transmitter, pointing: Pointing) -> tuple[Emitter, tup
         "most_platform_jitter_urad": 1e6 * math.sqrt(variance_rad2.max()),
     }
     return Emitter(optics, time_s, variance_rad2, pattern, facts), cautions
+
+
+def double_counting(pointing: Pointing) -> tuple[str, ...]:
+    """A warning if the jitter is given both as a constant and by its spectra."""
+    if pointing.psd and pointing.jitter_urad:
+        return ("pointing.jitter_urad adds to pointing.psd; set it to 0 if they are the same",)
+    return ()
 
 
 def ideal_parts(craft: Spacecraft) -> list[str]:

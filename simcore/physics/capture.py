@@ -15,7 +15,7 @@ import numpy as np
 
 from simcore.core.types import Floats
 from simcore.physics.diffraction import Pattern, fade
-from simcore.physics.element import blur, disc_kernel, ring_kernel
+from simcore.physics.element import blur, disc_kernel, in_parts, ring_kernel
 from simcore.physics.quadrature import CYCLES_PER_PANEL, PANEL_ORDER, gauss_panels
 
 #: Angles are resolved in full up to this many widths at most.
@@ -47,17 +47,23 @@ class Capture:
 
     def rims(self, radius: Floats) -> Floats:
         """The part of `of` that depends on the receiver, a row for each radius."""
-        rows = disc_kernel(radius, self._separation) * self._softened(radius, self.sharp_radius)
-        return rows * self._weighted
+
+        def rows(part: Floats) -> Floats:
+            softened = self._softened(part, self.sharp_radius)
+            return disc_kernel(part, self._separation) * softened * self._weighted
+
+        return in_parts(rows, radius)
 
     def of(self, rims: Floats, jitter: Floats, bias: Floats) -> Floats:
         """Capture by bias, then jitter, then radius."""
         blurred = blur(jitter[:, None], self._separation)
         blurred[blurred < 1e-30] = 0.0  # denormal numbers would slow the products
-        offsets = ring_kernel(bias, self._separation) * self._softened(bias, self.sharp_bias)
-        if len(jitter) == 1:
-            return np.asarray((offsets * blurred) @ rims.T)[:, None, :]
-        return np.array([(blurred * offset) @ rims.T for offset in offsets])
+
+        def layers(part: Floats) -> Floats:
+            offsets = ring_kernel(part, self._separation) * self._softened(part, self.sharp_bias)
+            return np.array([(blurred * offset) @ rims.T for offset in offsets])
+
+        return in_parts(layers, bias)
 
     def peak(self, jitter: Floats) -> Floats:
         """The intensity on the axis for each jitter."""

@@ -1,6 +1,6 @@
 """What the paper allows an array's channels to carry, and its structure to weigh."""
 
-import math
+from simcore.physics.mass import aperture_mass_kg
 
 #: Stimulated Brillouin scattering sets in here, in narrow-line silica fibre near 1.06 µm.
 BRILLOUIN_ONSET_W = (10.0, 20.0)
@@ -23,5 +23,4 @@ def architecture_for(fill: float) -> str:
 def structure_mass_kg(architecture: str, aperture_m: float) -> tuple[float, float]:
     """The low and high ends of the paper's range."""
     low, high = AREAL_DENSITY_KG_M2[architecture]
-    area_m2 = 0.25 * math.pi * aperture_m**2
-    return low * area_m2, high * area_m2
+    return aperture_mass_kg(aperture_m, low), aperture_mass_kg(aperture_m, high)

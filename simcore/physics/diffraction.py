@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.special import erfc
 
 from simcore.core.types import Floats, Real
-from simcore.physics.element import Element, blur, ring_kernel
+from simcore.physics.element import Element, blur, ring_sum
 from simcore.physics.quadrature import wave_nodes
 
 #: Beyond this angle the elements are taken to add in power: lobes are averaged, not resolved.
@@ -83,7 +83,7 @@ class Pattern:
         if len(self.centres) == 1:
             return np.zeros(len(angle))
         distance, weight = self._pairs_for(angle.max())
-        return self.coherent_envelope(angle) * _ring_sum(angle, distance, weight)
+        return self.coherent_envelope(angle) * ring_sum(angle, distance, weight)
 
     def ring_intensity(self, angle: Floats) -> Floats:
         """The intensity, averaged around a ring at each angle."""
@@ -109,7 +109,7 @@ class Pattern:
         # Interference only moves power, so what is left over came from the rings beyond.
         beyond = weights * np.exp(-(((angle - widest_angle - edge) / (0.25 * edge)) ** 2))
         power -= power.sum() * beyond / beyond.sum()
-        return self.element.transfer(separation) + _ring_sum(separation, angle, power)
+        return self.element.transfer(separation) + ring_sum(separation, angle, power)
 
     def array_factor(self, x: Floats, y: Floats) -> Floats:
         """|Σ exp(2πi θ·r)|² / N on a grid, with a row for each `y`."""
@@ -172,8 +172,3 @@ def waves(angle: Floats, place: Floats) -> Real:
     turns = np.outer(angle, place)
     phase = (2.0 * np.pi * (turns - np.rint(turns))).astype(np.float32)
     return np.cos(phase) + 1j * np.sin(phase)
-
-
-def _ring_sum(at: Floats, nodes: Floats, weights: Floats) -> Floats:
-    parts = np.array_split(at, 1 + len(at) // _ROWS_AT_ONCE)
-    return np.concatenate([ring_kernel(part, nodes) @ weights for part in parts])

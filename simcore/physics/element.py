@@ -4,6 +4,7 @@ Lengths may be in any unit L; angles are then in λ/L. The element emits unit po
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,11 +17,23 @@ from simcore.physics.quadrature import gauss_panels, wave_nodes
 UNIFORM = 1e6
 # Past this many rings the power left outside an angle falls as one over that angle.
 _LAST_RING = 400.0
+_ROWS_AT_ONCE = 256
 
 
 def blur(rms_angle: Real, separation: Real) -> Real:
     """The coherence that a random tilt, Gaussian on each axis, leaves between two points."""
     return np.exp(-2.0 * (np.pi * rms_angle * separation) ** 2)
+
+
+def in_parts(compute: Callable[[Floats], Real], values: Floats) -> Floats:
+    """`compute` on a few values at a time, since each value takes a long row of memory."""
+    parts = np.array_split(values, 1 + len(values) // _ROWS_AT_ONCE)
+    return np.concatenate([compute(part) for part in parts])
+
+
+def ring_sum(at: Floats, nodes: Floats, weights: Floats) -> Floats:
+    """Σ weight · J₀(2π · at · node) for each `at`: a Hankel transform."""
+    return in_parts(lambda part: ring_kernel(part, nodes) @ weights, at)
 
 
 def disc_kernel(radius: Floats, separation: Floats) -> Floats:
@@ -65,7 +78,7 @@ class Element:
         radius, weights = wave_nodes(min(0.5 * self.diameter, self.coherent_length), angle.max())
         lit = np.exp(-((radius / self._waist) ** 2)) * blur(self.tilt, radius)
         ring = 2.0 * np.pi * radius * weights / math.sqrt(self._power)
-        return np.asarray(ring_kernel(angle, radius) @ (lit * ring))
+        return ring_sum(angle, radius, lit * ring)
 
     def transfer(self, separation: Floats) -> Floats:
         """The field's autocorrelation, averaged over the tilts."""
@@ -91,12 +104,12 @@ class Element:
         if not self.tilt:
             return self.mean_field(angle) ** 2
         separation, weighted = self._transfer_nodes(angle.max())
-        return np.asarray(ring_kernel(angle, separation) @ (2.0 * np.pi * separation * weighted))
+        return ring_sum(angle, separation, 2.0 * np.pi * separation * weighted)
 
     def encircled(self, angle: Floats) -> Floats:
         """The share of the power within each angle of the axis."""
         last = _LAST_RING / self.coherent_length
         near = np.minimum(angle, last)
         separation, weighted = self._transfer_nodes(near.max())
-        inside = disc_kernel(near, separation) @ weighted
+        inside = in_parts(lambda part: disc_kernel(part, separation) @ weighted, near)
         return np.where(angle > last, 1.0 - (1.0 - inside) * last / np.maximum(angle, last), inside)

@@ -12,13 +12,13 @@ from simcore.core.types import Floats, PathLike
 from simcore.physics.fill import fitted_main_lobe
 from simcore.report.figures import COLORS, new_figure, tidy
 from simcore.report.page import Section
-from simcore.report.study import grid, write_study
+from simcore.report.study import grid, side_by_side, write_study
 from simcore.studies.architectures import fit_main_lobe
 from simcore.studies.array import ArrayAnalysis
 
 _FLOOR_DB, _PIXELS, _MOST_DRAWN_WIDTHS = -50.0, 601, 100.0
 _CAPTION = (
-    "The pattern is the mean over the random errors. Dark elements are red. Encircled energy is a "
+    "The pattern is the mean over the random errors. Failed elements are orange. Encircled energy is a "
     "share of all the transmitted power, with perfect pointing."
 )
 
@@ -32,12 +32,12 @@ def write_array_report(analysis: ArrayAnalysis, path: PathLike, *, force: bool =
             f"{summary['receiver_area_m2']:g} m² at {summary['range_km']:g} km; the paper's is its "
             "main-lobe efficiency times its Gaussian capture."
         )
-        fit = "The constants of η_main(F), under the names that [transmitter.fit] takes."
+        fit = "The constants of η_main(F), which [transmitter.fit] takes."
         sections = [
-            Section("Architectures", [about, grid(summary["architectures"])]),
+            Section("Architectures", [about, side_by_side(summary["architectures"])]),
             Section("Main lobe against fill", [fit, grid(summary["main_lobe_fit"])]),
         ]
-    headlines = ("elements", "main_lobe_fraction", "capture", "strehl", "peak_sidelobe_db")
+    headlines = ("main_lobe_fraction", "capture", "strehl", "peak_sidelobe_db")
     sheet = _sheet(analysis), _CAPTION
     write_study(path, force, f"Array: {summary['layout']}", summary, headlines, sheet, sections)
 
@@ -76,7 +76,7 @@ def _sheet(analysis: ArrayAnalysis) -> Figure:
 
 
 def _layout(axes: Axes, aperture: Aperture, title: str) -> None:
-    centres_m, size_m = aperture.centres_m, aperture.element_m
+    centres_m, size_m = aperture.centres_m, max(aperture.element_m, aperture.diameter_m / 100.0)
     axes.add_collection(
         EllipseCollection(
             size_m,
@@ -91,7 +91,7 @@ def _layout(axes: Axes, aperture: Aperture, title: str) -> None:
     x_m, y_m = 0.5 * (centres_m.min(axis=0) + centres_m.max(axis=0))
     reach_m = 0.53 * aperture.diameter_m
     axes.set(xlim=(x_m - reach_m, x_m + reach_m), ylim=(y_m - reach_m, y_m + reach_m), aspect=1.0)
-    axes.set(xlabel="m", title=title)
+    axes.set(xlabel="m" if size_m == aperture.element_m else "m (elements enlarged)", title=title)
 
 
 def _pattern(axes: Axes, analysis: ArrayAnalysis, reach_urad: float, title: str) -> None:

@@ -50,6 +50,13 @@ def grid(rows: Sequence[Mapping[str, Any]]) -> Grid:
     return Grid(header, [[cell(key, value) for key, value in row.items()] for row in rows])
 
 
+def side_by_side(rows: Sequence[Mapping[str, Any]]) -> Grid:
+    """`grid` on its side, for a few things with many figures."""
+    table = grid(rows)
+    header, *lines = zip(table.header, *table.rows, strict=True)
+    return Grid(header, lines)
+
+
 def listing(figures: Mapping[str, Any]) -> Grid:
     """A table with a row for each plain figure."""
     plain = {key: value for key, value in figures.items() if not isinstance(value, list | dict)}

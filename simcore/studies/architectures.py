@@ -52,7 +52,9 @@ def spread_out(
     else:
         aperture_m = element_m * math.sqrt(count / (fill or USUAL_FILL[layout]))
     kept = base.array.model_dump(exclude={"path", "pitch_m"}) if base.array else {}
-    array = Array.model_construct(**kept | {"layout": layout, "element_m": element_m})
+    kept |= {"layout": layout, "element_m": element_m}
+    # Not validated: the limits on typed values do not bind a rescaled array.
+    array = Array.model_construct(**kept)
     return base.model_copy(update={"array": array, "aperture_m": aperture_m, "fill_factor": fill})
 
 

@@ -18,9 +18,11 @@ from simcore.physics.lobes import Lobe, find_lobes
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.transmitter import Transmitter
 from simcore.studies.architectures import fit_main_lobe, rivals
+from simcore.terrain.horizon import check_range
 
 #: The range of the paper's link from the NRHO.
 USUAL_RANGE_KM = 3000.0
+RANGES_KM = (1e-3, 1e9)
 _DRAWN_ELEMENTS, _MOST_DRAWS = 1_000_000, 2000
 _COMPARED = (
     *("layout", "elements", "aperture_m", "fill_factor", "main_lobe_fraction"),
@@ -56,13 +58,7 @@ class ArrayAnalysis:
         angles = np.ravel(np.asarray(angle_urad, dtype=float))
         if angles.size == 0 or not (np.abs(angles) <= 1e6).all():
             raise InputError("give at least one angle, and none beyond 1e6 µrad")
-        return 1e-6 * angles / self._aperture.width_rad
-
-
-def check_range(range_km: float) -> None:
-    """Refuse a range that no link has."""
-    if not 1e-3 <= range_km <= 1e9:
-        raise InputError(f"--range-km is {range_km:g}; make it from 0.001 to 1e9")
+        return np.asarray(1e-6 * angles / self._aperture.width_rad)
 
 
 def analyze_array(
@@ -78,7 +74,7 @@ def analyze_array(
     Capture is that of the site's receiver at `range_km`, with perfect pointing. `compare` adds the
     four architectures with the same emitting area, and the paper's η_main(F) fitted to diffraction.
     """
-    check_range(range_km)
+    check_range("--range-km", range_km, *RANGES_KM)
     scenario = load_scenario(scenario)
     craft = scenario.spacecraft[
         pick([c.name for c in scenario.spacecraft], spacecraft, "spacecraft")

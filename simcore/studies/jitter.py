@@ -11,6 +11,7 @@ import numpy as np
 from simcore.campaign.link import pick
 from simcore.campaign.source import build_source
 from simcore.campaign.spectra import Spectra
+from simcore.campaign.transmitter import double_counting
 from simcore.core.errors import InputError, collect_warnings, warn
 from simcore.core.types import Floats
 from simcore.physics.constants import HOUR_S
@@ -19,8 +20,9 @@ from simcore.physics.pointing import point_ahead_rad
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.pointing import SOURCES, Pointing, Psd
 from simcore.studies.aim import Catch, Sight, sight_from
-from simcore.studies.array import USUAL_RANGE_KM, check_range
+from simcore.studies.array import RANGES_KM, USUAL_RANGE_KM
 from simcore.studies.realisation import Realisation, fade_figures, realise, sample_count
+from simcore.terrain.horizon import check_range
 
 Figures = dict[str, Any]
 
@@ -66,7 +68,7 @@ def analyze_jitter(
     with collect_warnings() as warnings:
         pointing, psd = _with_spectra(scenario.spacecraft[row].pointing)
         spectra, source = Spectra(psd), build_source(transmitter)
-        for caution in (*spectra.cautions(), *source.cautions):
+        for caution in (*spectra.cautions(), *double_counting(pointing), *source.cautions):
             warn(caution)
         if transmitter.beam == "top-hat":
             warn("a top-hat beam ignores jitter; showing the Gaussian beam of the same divergence")
@@ -103,12 +105,11 @@ def _check_options(
     if range_km is not None and start is not None:
         raise InputError("--start takes the range from the orbit; give it or --range-km, not both")
     if range_km is not None:
-        check_range(range_km)
+        check_range("--range-km", range_km, *RANGES_KM)
     for target in targets:
         if not 0.0 < target < 1.0:
             raise InputError(f"--capture is {target:g}; give a fraction between 0 and 1, as in 0.9")
-    if not 0.0 < fade_db <= 50.0:
-        raise InputError(f"--fade-db is {fade_db:g}; make it above 0 and at most 50")
+    check_range("--fade-db", fade_db, 0.001, 50.0)
     if seed is not None and seed < 0:
         raise InputError(f"--seed is {seed}; make it at least 0")
 

@@ -9,11 +9,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from simcore.campaign.spectra import Spectra
-from simcore.core.errors import InputError, warn
+from simcore.core.errors import warn
 from simcore.core.types import Floats
 from simcore.physics.jitter import BAND_HZ, frequency_nodes
 from simcore.scenario.pointing import Pointing
 from simcore.studies.aim import Catch, Sight
+from simcore.terrain.horizon import check_range
 
 MAX_REALISATION_SAMPLES = 8_000_000
 _FEWEST_SAMPLES = 64
@@ -35,13 +36,10 @@ class Realisation:
 
 def sample_count(window_s: float, rate_hz: float) -> int:
     """The samples in a window, if they are within the limits."""
-    if not 1.0 <= rate_hz <= 1e7:
-        raise InputError(f"--rate-hz is {rate_hz:g}; make it from 1 to 1e7")
-    if not _FEWEST_SAMPLES <= window_s * rate_hz <= MAX_REALISATION_SAMPLES:
-        raise InputError(
-            f"--window-s is {window_s:g}; at {rate_hz:g} Hz make it from "
-            f"{_FEWEST_SAMPLES / rate_hz:g} to {MAX_REALISATION_SAMPLES / rate_hz:g}"
-        )
+    check_range("--rate-hz", rate_hz, 1.0, 1e7)
+    check_range(
+        "--window-s", window_s, _FEWEST_SAMPLES / rate_hz, MAX_REALISATION_SAMPLES / rate_hz
+    )
     return round(window_s * rate_hz)
 
 
@@ -153,7 +151,7 @@ def _sampling_error(surplus: Floats, x_rad: Floats, variance_rad2: Floats) -> fl
 def depth_db(series: Realisation) -> Floats:
     """How far each instant's capture lies below the steady one."""
     ratio = (series.capture + 1e-30) / (series.steady_capture + 1e-30)
-    return np.minimum(-10.0 * np.log10(ratio), DEEPEST_DB)
+    return np.minimum(0.0 - 10.0 * np.log10(ratio), DEEPEST_DB)
 
 
 def fade_durations_s(series: Realisation, fade_db: float) -> Floats:

@@ -109,6 +109,7 @@ def test_bad_layout_files(waves, csv, rows, message):
         ("array --set transmitter.aperture_m=none", "aperture_m is missing"),
         ("array --set transmitter.focus=collimated", "remove focus"),
         ("array --set transmitter.errors.failed_fraction=0.999", "leaves none"),
+        ("array --set transmitter.errors.position_mm=200", "position_mm"),
         ("array --range-km nan", "--range-km"),
         ("array -o plot.doc", ".html"),
         ("jitter --set pointing.psd.outer_loop.latency_ms=25", "unstable"),

@@ -130,6 +130,16 @@ def test_a_constant_jitter_borrows_the_papers_spectra(document):
         assert simcore.analyze_jitter(document).summary["jitter_urad"] == pytest.approx(0.3)
 
 
+def test_jitter_given_twice_adds_and_warns(document):
+    document["pointing"]["psd"] = {}
+    with pytest.warns(simcore.SimcoreWarning, match="adds to pointing.psd"):
+        analysed = simcore.analyze_jitter(document).summary
+    with pytest.warns(simcore.SimcoreWarning, match="adds to pointing.psd"):
+        linked = simcore.link_budget(document, 3000.0)
+    both = [analysed["jitter_urad"], linked["jitter_urad"]]
+    assert both == pytest.approx([(0.008125 + 0.09**2) ** 0.5] * 2)
+
+
 def test_the_realisation_has_the_spectrum_that_it_was_given(paper):
     analysis = simcore.analyze_jitter(paper, window_s=200.0, rate_hz=2500.0)
     series, total = analysis.realisation, sum(analysis.psd_urad2_hz.values())
