@@ -18,8 +18,8 @@ from simcore.studies.array import ArrayAnalysis
 
 _FLOOR_DB, _PIXELS, _MOST_DRAWN_WIDTHS = -50.0, 601, 100.0
 _CAPTION = (
-    "The pattern is the mean over the random errors. Failed elements are orange. Encircled energy is a "
-    "share of all the transmitted power, with perfect pointing."
+    "The pattern is the mean over the random errors. Failed elements are orange. Encircled energy "
+    "is a share of all the transmitted power, with perfect pointing."
 )
 
 

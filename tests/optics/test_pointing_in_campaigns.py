@@ -99,3 +99,9 @@ def test_the_slew_limit_cuts_out_the_middle_of_a_pass(short, tmp_path):
     slow_wh = energy_wh(short, *bounds_s, lambda d, v: np.degrees(v / d) < 0.06)
     assert site["energy_wh"] == pytest.approx(slow_wh, rel=3e-3)
     assert site["energy_wh"] < 0.8 * energy_wh(short, *bounds_s)
+
+
+def test_a_site_is_acquired_again_after_the_slew_limit(short):
+    short["pointing"] |= {"max_slew_deg_s": 0.06, "acquisition_s": 90.0}
+    hours = simcore.summarize(short)["spacecraft"]["orbiter"]["time_h"]
+    assert hours["acquiring"] == pytest.approx(2 * 2 * 90 / 3600)
