@@ -114,7 +114,8 @@ def _charts(figures: Figures) -> Iterator[Block]:
     )
     yield Picture(
         draw.four_panels(figures, "simulated"),
-        "The same, simulated. The receiver's radiator is sized for the brightest moment.",
+        "The same, simulated. The supply grows with the laser, and the receiver's radiator is "
+        "sized for its brightest moment, so the energy differs from that of the scenario as typed.",
     )
     yield Picture(
         draw.constellation(figures),

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from simcore.core.quantities import quantity, split_key
 from simcore.core.types import Floats
@@ -106,6 +106,8 @@ def _maps(view: View, pairs: list[tuple[str, str]]) -> Picture:
         draw_contours(axes, x, y, field, view.text)
         if field.size <= 400:
             axes.plot(*np.meshgrid(x, y), ".", color="#1c2330", markersize=2.0, clip_on=False)
+        for axis, values in ((axes.xaxis, x), (axes.yaxis, y)):
+            _tick_at(axis, values)
         axes.set(xlabel=_key_label(pair[0]), ylabel=_key_label(pair[1]))
         notes.append(f"over {pair[0]} and {pair[1]}{held}")
     median = " Each point is the median of its samples." * (view.table.shape[-1] > 1)
@@ -126,10 +128,17 @@ def _curves(view: View, keys: list[str]) -> Picture:
             axes.fill_between(at, low[order], high[order], color=COLORS[0], alpha=0.2, linewidth=0)
             axes.plot(at, middle[order], "o-" if len(at) <= 40 else "-", color=COLORS[0], ms=4)
             scale_axis(axes.xaxis, at)
+            _tick_at(axes.xaxis, at)
         _finish(axes, view, key)
         notes.append(f"against {key}{held}")
     band = " The median of the samples, and 5 to 95 %." * (view.table.shape[-1] > 1)
     return _picture(panels, f"{view.words} {'; '.join(notes)}.{band}")
+
+
+def _tick_at(axis: Axis, values: Floats) -> None:
+    """A few values label their axis themselves."""
+    if len(values) <= 5:
+        axis.set_major_locator(FixedLocator(values.tolist()))
 
 
 def _name_axis(axes: Axes, names: list[str]) -> Floats:
@@ -157,6 +166,7 @@ def _spread(view: View, drawn: list[str]) -> Picture:
         axes.axvline(value, color="#1c2330", linewidth=0.9, linestyle="--")
     axes.set_ylabel("Cases")
     axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="y", integer=True)
     view.label(axes.xaxis)
     tidy(axes)
     caption = (

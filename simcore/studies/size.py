@@ -19,7 +19,7 @@ from simcore.studies.sizing import charts
 from simcore.studies.sizing.assumptions import Assumptions, read_assumptions
 from simcore.studies.sizing.bounds import default_values, read_bounds, thinned
 from simcore.studies.sizing.designs import Design, Designer
-from simcore.studies.sizing.figures import described_design, described_search
+from simcore.studies.sizing.figures import described_own, described_search
 from simcore.studies.sizing.fleets import beaming, fleets, has_fixed_aperture
 from simcore.studies.sizing.search import Search
 from simcore.studies.sizing.trade import Rivals, mass_energy_front
@@ -95,6 +95,7 @@ def size(
     with closing(pool), warnings.catch_warnings(action="ignore", category=SimcoreWarning):
         trials = Trials(designer, Runner(pool), tick)
         whole = trials.choose_step(scenario.model_dump(exclude_unset=True))
+        designer.duty = _duty(scenario, whole)
         seen = whole["sites"][designer.site.name]
         rivals = Rivals(designer.assumed, seen["insolation_wh_m2_per_day"], seen["longest_night_h"])
         figures: Figures = {"site": _site(designer, whole)}
@@ -106,7 +107,7 @@ def size(
             figures["search"] = described_search(
                 finder, trials, rivals, load, availability, choices
             )
-        figures["scenario_design"] = described_design(trials, rivals, own, None)
+        figures["scenario_design"] = described_own(trials, rivals, own, seen)
         figures["charts"] = _charts(trials, rivals, own, choices, range_km, visible_fraction)
         figures["front"] = mass_energy_front(trials, rivals, choices)
     figures |= {"assumptions": assumptions, "ideal": whole["ideal"]}
@@ -135,6 +136,12 @@ def _own_design(scenario: Scenario, index: int) -> tuple[Design, str]:
     area_m2 = scenario.sites[index].receiver.area_m2
     design = Design(len(crafts), aperture_m or 0.0, transmitter.power_w, area_m2)
     return design, architecture(transmitter, facts.get("fill_factor", 1.0))
+
+
+def _duty(scenario: Scenario, whole: Figures) -> float:
+    crafts = [whole["spacecraft"][craft.name] for craft in beaming(scenario)]
+    firing_h = sum(craft["time_h"].get("beaming", 0.0) for craft in crafts) / len(crafts)
+    return float(max(firing_h / (24.0 * whole["campaign"]["duration_days"]), 0.01))
 
 
 def _site(designer: Designer, whole: Figures) -> Figures:

@@ -106,6 +106,9 @@ def test_the_answer_holds_in_a_run_of_its_own(cli, full_chain, tmp_path):
     assert site["availability"] >= 0.95
     assert site["peak_temperature_k"] <= 320.0
     assert site["time_above_damage_limit_s"] == 0.0
+    own, (typed,) = figures["scenario_design"], simcore.summarize(path)["sites"].values()
+    assert own["campaign"]["energy_wh_per_day"] == typed["energy_wh_per_day"]
+    assert own["mass_kg"]["receiver_radiator"] == 3.0 * 7.5
     front = np.array([[point["mass_kg"], point["energy_wh_per_day"]] for point in figures["front"]])
     assert len(front) > 10
     assert (np.diff(front, axis=0) > 0).all()
@@ -113,6 +116,20 @@ def test_the_answer_holds_in_a_run_of_its_own(cli, full_chain, tmp_path):
     assert page.count("<img") == 6
     assert figures["search"]["message"] in page
     assert "assumption" in page
+
+
+def test_a_small_laser_keeps_the_array_that_the_bus_needs(full_chain):
+    full_chain["campaign"]["step_s"] = 60.0
+    bounds = {
+        "aperture_m": [1, 2],
+        "power_w": [50, 500],
+        "receiver_area_m2": [1],
+        "spacecraft": [1],
+    }
+    maps = simcore.size(full_chain, bounds=bounds, search=False)["charts"]["simulated"]
+    small, large = maps["energy_wh_per_day"][0]
+    assert maps["array_area_m2"][0][0] * 1361 * 0.3 > 500.0
+    assert small == pytest.approx(large / 10, rel=0.1)
 
 
 def test_a_full_battery_does_not_pass_for_a_supply(cli, scenario_file):
@@ -131,7 +148,12 @@ def test_a_full_battery_does_not_pass_for_a_supply(cli, scenario_file):
 
 
 def test_it_says_when_the_damage_limit_rules_everything_out(coarse, tmp_path):
-    bounds = {"power_w": [1e6], "aperture_m": [4.0], "spacecraft": [1]}
+    bounds = {
+        "power_w": [1e6, 2e6],
+        "aperture_m": [3, 4],
+        "receiver_area_m2": [1],
+        "spacecraft": [1],
+    }
     figures = simcore.size(coarse, load_w=100.0, bounds=bounds)
     assert not figures["search"]["feasible"]
     assert "breaks the damage" in figures["search"]["message"]

@@ -55,20 +55,16 @@ def shorthand_maps(
 
 def simulated_maps(trials: Trials, rivals: Rivals, designs: list[Design], columns: int) -> Maps:
     """The same panels from a campaign at each point, and the three masses there."""
-    designer, cells = trials.designer, []
+    cells = []
     for design, site in zip(designs, trials.run(designs), strict=True):
         peaks, energy = trials.peaks(design), site["energy_wh_per_day"]
-        craft = beaming(designer.fleets[design.spacecraft])[0]
-        supply = designer.supply(craft, design.power_w, peaks.longest_eclipse_h)
         cells.append(
             {
                 "energy_wh_per_day": energy,
-                "array_area_m2": supply.array_area_m2,
-                "receiver_radiator_area_m2": designer.receiver_radiator_m2(design, peaks),
-                "laser_radiator_area_m2": supply.radiator_area_m2,
+                **trials.hardware(design).sizes(),
                 # Before any protection, to show where it has to act.
                 "peak_irradiance_w_m2": design.power_w * peaks.irradiance_w_m2,
-                "beaming_kg": sum(trials.masses_kg(bridged(design, site)).values()),
+                "beaming_kg": trials.mass_kg(bridged(design, site)),
                 "solar_kg": rivals.solar_kg(energy),
                 "fission_kg": rivals.fission_kg(energy),
             }

@@ -49,6 +49,25 @@ class Supply(NamedTuple):
     battery_wh: float
 
 
+class Hardware(NamedTuple):
+    """A design with its supplies and radiators."""
+
+    design: Design
+    #: Each spacecraft's aperture, laser power and supply.
+    crafts: list[tuple[float, float, Supply]]
+    receiver_radiator_m2: float
+
+    def sizes(self) -> dict[str, float]:
+        """Of the first spacecraft and the receiver."""
+        supply = self.crafts[0][2]
+        return {
+            "array_area_m2": supply.array_area_m2,
+            "laser_radiator_area_m2": supply.radiator_area_m2,
+            "spacecraft_battery_wh": supply.battery_wh,
+            "receiver_radiator_area_m2": self.receiver_radiator_m2,
+        }
+
+
 class Designer:
     """The rules that turn a design into hardware, for one site of a scenario."""
 
@@ -59,6 +78,8 @@ class Designer:
         assumed: Assumptions,
         max_temperature_k: float | None,
     ) -> None:
+        #: The share of the time for which the scenario's lasers fire, once it has been run.
+        self.duty = 1.0
         self.fleets, self.assumed, self._index = fleets, assumed, site
         self._documents = {
             n: each.model_dump(exclude_unset=True, exclude_none=True) for n, each in fleets.items()
@@ -95,11 +116,12 @@ class Designer:
         return float(mass.laser_draw_w(power_w, 0.0, self.assumed.laser_efficiency))
 
     def supply(self, craft: Spacecraft, power_w: float, longest_eclipse_h: float) -> Supply:
-        """The scenario's array and battery, in proportion to the draw; or a supply never short."""
-        least, draw_w = self.paper_supply(craft, power_w), self._draw_w(craft, power_w)
+        """The scenario's array and battery, in proportion to the mean draw; or an ample supply."""
+        least = self.paper_supply(craft, power_w)
         if (power := craft.power) is None:
-            return least._replace(battery_wh=draw_w * longest_eclipse_h)
-        growth = draw_w / self._draw_w(craft, craft.transmitter.power_w)
+            return least._replace(battery_wh=self._draw_w(craft, power_w) * longest_eclipse_h)
+        own_w = self._draw_w(craft, self.duty * craft.transmitter.power_w)
+        growth = self._draw_w(craft, self.duty * power_w) / own_w
         battery_wh = growth * power.battery.capacity_wh if power.battery else 0.0
         return least._replace(array_area_m2=growth * power.array_area_m2, battery_wh=battery_wh)
 
@@ -139,29 +161,54 @@ class Designer:
         margin = 1.0 if self.site.receiver.engine else _HEAT_MARGIN
         return max(margin * self.radiator_for_m2(optical_w, area_m2), 1e-3)
 
-    def masses_kg(self, design: Design, peaks: Peaks) -> dict[str, float]:
-        """By part, for the whole fleet and this one site."""
-        assumed, count = self.assumed, design.spacecraft
-        supplies = [
-            self.supply(craft, design.power_w, peaks.longest_eclipse_h)
-            for craft in beaming(self.fleets[count])
+    def hardware(self, design: Design, peaks: Peaks) -> Hardware:
+        """All that follows from the design."""
+        crafts = [
+            (
+                design.aperture_m,
+                design.power_w,
+                self.supply(craft, design.power_w, peaks.longest_eclipse_h),
+            )
+            for craft in beaming(self.fleets[design.spacecraft])
         ]
+        return Hardware(design, crafts, self.receiver_radiator_m2(design, peaks))
+
+    def own_hardware(self, design: Design, peaks: Peaks) -> Hardware:
+        """That of the scenario, whose `design` this is; only what it omits is sized by rule."""
+        crafts, thermal = [], self.site.receiver.thermal
+        for craft in beaming(self.fleets[design.spacecraft]):
+            transmitter = craft.transmitter
+            supply = self.supply(craft, transmitter.power_w, peaks.longest_eclipse_h)
+            if craft.power and craft.power.radiator:
+                supply = supply._replace(radiator_area_m2=craft.power.radiator.area_m2)
+            crafts.append(
+                (transmitter.aperture_m or design.aperture_m, transmitter.power_w, supply)
+            )
+        radiator_m2 = (
+            thermal.radiator_area_m2 if thermal else self.receiver_radiator_m2(design, peaks)
+        )
+        return Hardware(design, crafts, radiator_m2)
+
+    def masses_kg(self, hardware: Hardware) -> dict[str, float]:
+        """By part, for the whole fleet and this one site."""
+        assumed, design = self.assumed, hardware.design
+        apertures_m, powers_w, supplies = zip(*hardware.crafts, strict=True)
         total = Supply(*map(sum, zip(*supplies, strict=True)))
         landed = {
             "receiver": design.receiver_area_m2 * assumed.receiver_kg_m2,
-            "receiver_radiator": self.receiver_radiator_m2(design, peaks) * assumed.radiator_kg_m2,
+            "receiver_radiator": hardware.receiver_radiator_m2 * assumed.radiator_kg_m2,
             "site_battery": mass.battery_mass_kg(design.battery_wh, assumed.battery_kg_kwh),
             "site_plant": assumed.surface_plant_kg,
         }
         if self.site.solar:
             landed["site_panels"] = self.site.solar.area_m2 * assumed.panel_kg_m2
         return {
-            "apertures": count * mass.aperture_mass_kg(design.aperture_m, assumed.aperture_kg_m2),
-            "lasers": count * 1e-3 * design.power_w * assumed.laser_kg_kw,
+            "apertures": sum(mass.aperture_mass_kg(d, assumed.aperture_kg_m2) for d in apertures_m),
+            "lasers": 1e-3 * sum(powers_w) * assumed.laser_kg_kw,
             "solar_arrays": total.array_area_m2 * assumed.solar_array_kg_m2,
             "laser_radiators": total.radiator_area_m2 * assumed.radiator_kg_m2,
             "spacecraft_batteries": mass.battery_mass_kg(total.battery_wh, assumed.battery_kg_kwh),
-            "buses": count * assumed.bus_kg,
+            "buses": design.spacecraft * assumed.bus_kg,
         } | {name: assumed.landing_factor * kg for name, kg in landed.items()}
 
     def document(self, design: Design, peaks: Peaks) -> Document:

@@ -4,8 +4,7 @@ import json
 
 from simcore.campaign.summary import Figures
 from simcore.core.quantities import quantity
-from simcore.studies.sizing.designs import Design
-from simcore.studies.sizing.fleets import beaming
+from simcore.studies.sizing.designs import Design, Hardware
 from simcore.studies.sizing.search import Search, supplied_fraction
 from simcore.studies.sizing.trade import Rivals, bridged
 from simcore.studies.sizing.trials import Trials
@@ -16,26 +15,32 @@ _SHOWN = (
 )
 
 
-def described_design(trials: Trials, rivals: Rivals, design: Design, load: float | None) -> Figures:
-    """A design after a full campaign. With no daily `load`, it is weighed for what it delivers."""
+def described_own(trials: Trials, rivals: Rivals, own: Design, site: Figures) -> Figures:
+    """The scenario as it stands, weighed for the energy that it delivers."""
+    hardware = trials.designer.own_hardware(bridged(own, site), trials.peaks(own))
+    # Its availability is that of its own battery, not of the one weighed here.
+    site = {key: value for key, value in site.items() if key != "availability"}
+    return _described(trials, rivals, hardware, site, site["energy_wh_per_day"])
+
+
+def _confirmed(trials: Trials, rivals: Rivals, design: Design, load: float) -> Figures:
     (site,) = trials.run([design], trials.own_step_s)
-    design = design if load else bridged(design, site)
-    masses = trials.masses_kg(design)
-    designer, peaks = trials.designer, trials.peaks(design)
-    craft = beaming(designer.fleets[design.spacecraft])[0]
-    supply = designer.supply(craft, design.power_w, peaks.longest_eclipse_h)
-    campaign = {key: site[key] for key in _SHOWN if key in site and (load or key != "availability")}
+    return _described(trials, rivals, trials.hardware(design), site, load)
+
+
+def _described(
+    trials: Trials, rivals: Rivals, hardware: Hardware, site: Figures, energy_wh_per_day: float
+) -> Figures:
+    masses = trials.designer.masses_kg(hardware)
     return {
-        **design._asdict(),
-        "array_area_m2": supply.array_area_m2,
-        "laser_radiator_area_m2": supply.radiator_area_m2,
-        "spacecraft_battery_wh": supply.battery_wh,
-        "receiver_radiator_area_m2": designer.receiver_radiator_m2(design, peaks),
+        **hardware.design._asdict(),
+        **hardware.sizes(),
         "total_mass_kg": sum(masses.values()),
         "mass_kg": masses,
-        "campaign": campaign | {"step_s": trials.own_step_s},
+        "campaign": {key: site[key] for key in _SHOWN if key in site}
+        | {"step_s": trials.own_step_s},
         "is_within_limits": trials.is_within_limits(site),
-        "trade": rivals.compare(sum(masses.values()), load or site["energy_wh_per_day"]),
+        "trade": rivals.compare(sum(masses.values()), energy_wh_per_day),
     }
 
 
@@ -63,7 +68,7 @@ def described_search(
             if len(values := choices[name]) > 1
             and (value == values[-1] or (value == values[0] and values[0] > (name == "spacecraft")))
         ]
-        figures = described_design(trials, rivals, design, load)
+        figures = _confirmed(trials, rivals, design, load)
         mass = quantity(figures["total_mass_kg"], "kg")
         return found | {
             "message": f"The lightest design that carries {asked} weighs {mass}.",
@@ -75,7 +80,7 @@ def described_search(
     reason = "every design within them breaks the damage or the temperature limit"
     if nearest := finder.nearest():
         (site,) = trials.run([nearest], trials.own_step_s)
-        found["nearest"] = described_design(trials, rivals, nearest, load)
+        found["nearest"] = _confirmed(trials, rivals, nearest, load)
         supplied = max(0.0, supplied_fraction(site))
         reason = "the best within the damage and temperature limits " + (
             f"brings in {quantity(supplied, '%')} of the load's energy"

@@ -95,7 +95,7 @@ class Search:
             if count * self._trials.designer.assumed.bus_kg >= best_kg:
                 break
             if found := self._lightest_of(count, best_kg):
-                best, best_kg = found, sum(self._trials.masses_kg(found).values())
+                best, best_kg = found, self._trials.mass_kg(found)
         return best
 
     def _lightest_of(self, count: int, below_kg: float) -> Design | None:
@@ -115,7 +115,7 @@ class Search:
             ]
 
         problem = Problem(
-            functools.cache(lambda point: sum(trials.masses_kg(design(point)).values())),
+            functools.cache(lambda point: trials.mass_kg(design(point))),
             lambda point: self._is_barred(design(point)),
             judge,
             self._width,

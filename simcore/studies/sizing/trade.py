@@ -107,7 +107,7 @@ def _promising(trials: Trials, choices: dict[str, list[float]]) -> list[Design]:
 
 def _point(trials: Trials, design: Design, site: Figures) -> _Point:
     design = bridged(design, site)
-    return sum(trials.masses_kg(design).values()), site["energy_wh_per_day"], design
+    return trials.mass_kg(design), site["energy_wh_per_day"], design
 
 
 def _undominated(points: list[_Point]) -> list[_Point]:

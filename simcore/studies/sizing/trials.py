@@ -8,7 +8,7 @@ from simcore.campaign.summary import Figures
 from simcore.core.errors import InputError
 from simcore.scenario.load import load_scenario
 from simcore.studies.cases.runner import Job, Runner
-from simcore.studies.sizing.designs import Design, Designer, Document, Peaks
+from simcore.studies.sizing.designs import Design, Designer, Document, Hardware, Peaks
 
 _LONG_STEPS_S = (60.0, 30.0, 10.0, 5.0, 2.0, 1.0, 0.1)
 #: A longer step must give these figures of the scenario as it stands, to this tolerance.
@@ -77,8 +77,11 @@ class Trials:
             self.probe([design])
         return self._peaks[design[:2]]
 
-    def masses_kg(self, design: Design) -> dict[str, float]:
-        return self.designer.masses_kg(design, self.peaks(design))
+    def hardware(self, design: Design) -> Hardware:
+        return self.designer.hardware(design, self.peaks(design))
+
+    def mass_kg(self, design: Design) -> float:
+        return sum(self.designer.masses_kg(self.hardware(design)).values())
 
     def document(self, design: Design) -> Document:
         return self.designer.document(design, self.peaks(design))
