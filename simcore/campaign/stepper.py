@@ -5,17 +5,18 @@ keep their order while the rest overlaps, so the results do not depend on the th
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simcore.campaign.crew import Crew, Turn
 from simcore.campaign.series import Series, first_at_or_after, no_rows
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.tables import log_tables
-from simcore.core.types import Floats, Ints, Records
-from simcore.engine.ahead import Ahead, look_ahead
+from simcore.core.types import Floats, Records
+from simcore.engine.ahead import Ahead
 from simcore.engine.record import Tape
 from simcore.engine.scan import advance
 from simcore.engine.state import BEAM_ROW, BLOCK, OUTAGE_ROW, Logs, new_scratch, new_work
@@ -68,14 +69,14 @@ class Stepper:
         if self.time_s == span.start_s:
             self.state.clock["next_event"] = 0
             self.event_j = np.zeros(len(span.events.time_s))
-        runs = self._usable_runs(span) if self._ahead_links and crew.threads > 1 else None
+        work = partial(self._batch, span, self._wanted(span), crew.threads == 1)
         while self.time_s < span.end_s:
             start_s, jobs = self.time_s, []
             batch = int(self.state.clock["step"][0]) // self._batch_steps
             while start_s < span.end_s and len(jobs) < self._round_batches:
                 end_s = min((batch + 1) * self._batch_steps * self._step_s, span.end_s)
                 first_step = batch * self._batch_steps
-                jobs.append(partial(self._batch, span, runs, first_step, start_s, end_s))
+                jobs.append(partial(work, first_step, start_s, end_s))
                 start_s, batch = end_s, batch + 1
             crew.run(jobs)
             if self._writer and self._logged:
@@ -85,25 +86,27 @@ class Stepper:
             self._logged.clear()
             yield
 
-    def _usable_runs(self, span: Span) -> Ints:
-        """Link, first step and end step of each time that a looked-ahead link may fire."""
-        runs = [np.zeros((0, 3), np.int64)]
+    def _first_block(self, span: Span) -> int:
+        return int(span.start_s / self._step_s) // BLOCK
+
+    def _wanted(self, span: Span) -> NDArray[np.bool_]:
+        """By block of the span, and by link: whether a looked-ahead link may fire."""
+        first, block_s = self._first_block(span), BLOCK * self._step_s
+        turns = np.zeros((int(span.end_s / block_s) - first + 3, self._ahead_links), np.int64)
         for link in range(self._ahead_links):
             own = span.events.link == link
-            steps = np.append(span.events.time_s[own], span.end_s) / self._step_s
+            blocks = np.append(span.events.time_s[own], span.end_s) / block_s - first
             usable = np.flatnonzero(span.events.reason[own] == 0)
-            columns = (
-                np.full(len(usable), link),
-                np.floor(steps[usable]),
-                np.ceil(steps[usable + 1]),
-            )
-            runs.append(np.column_stack(columns).astype(np.int64))
-        return np.concatenate(runs)
+            # A whole step within the run has its middle well inside, whatever the rounding.
+            np.add.at(turns[:, link], blocks[usable].clip(0).astype(int), 1)
+            np.add.at(turns[:, link], blocks[usable + 1].astype(int) + 1, -1)
+        return np.asarray(turns.cumsum(axis=0) > 0)
 
     def _batch(
         self,
         span: Span,
-        runs: Ints | None,
+        wanted: NDArray[np.bool_],
+        alone: bool,
         first_step: int,
         start_s: float,
         end_s: float,
@@ -113,31 +116,36 @@ class Stepper:
         if not hasattr(local, "rows"):
             local.rows = new_scratch()
             # A lone thread works each block out as it goes, while that is still in its cache.
-            slots = 1 if runs is None else self._batch_steps // BLOCK
-            local.ahead = np.empty((self._ahead_links, slots, 2, BLOCK))
+            slots = 1 if alone else self._batch_steps // BLOCK
+            local.ahead = np.empty((slots, self._ahead_links, 2, BLOCK))
             local.tape = np.empty((len(self.carry), self._batch_steps // self._stride + 2))
         steps = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
-        ahead = Ahead(local.ahead, np.full(local.ahead.shape[:2], -1), *steps)
-        if runs is not None:
-            look_ahead(self.setup.plant, span.sky, span.profiles, ahead, runs, local.rows)
+        held, first_block = np.full(len(local.ahead), -1), self._first_block(span)
+        ahead = Ahead(local.ahead, held, wanted, first_block, *steps, local.rows)
         local.tape.fill(0.0)
         tape = Tape(local.tape, self._row, first_step // self._stride)
         last = end_s == self.setup.geometry.duration_s
+        logs = Logs(*self._log_rows, self.event_j)
+        inputs = (self.setup.plant, span.sky, span.profiles, span.events, ahead)
+        engine = partial(advance, *inputs, self.state, self._work, tape, logs, end_s)
+        if self._ahead_links and not alone:
+            engine(False, False)
         with turn.in_order():
-            finished = self._scan(span, ahead, tape, end_s, last)
+            finished = self._scan(engine, tape, logs, end_s, last)
         if series and self._writer:
             sampled = series.sample(span, tape, series.starting_within(start_s, end_s), local.rows)
             with turn.in_order():
                 series.write(self._writer, finished, sampled, last)
 
-    def _scan(self, span: Span, ahead: Ahead, tape: Tape, end_s: float, last: bool) -> Floats:
+    def _scan(
+        self, engine: Callable[..., bool], tape: Tape, logs: Logs, end_s: float, last: bool
+    ) -> Floats:
         """Returns the finished records."""
-        clock, logs = self.state.clock[0], Logs(*self._log_rows, self.event_j)
+        clock, done = self.state.clock[0], False
         first = int(clock["step"]) // self._stride - tape.first_record
         tape.values[:, first] = self.carry
-        inputs, done = (self.setup.plant, span.sky, span.profiles, span.events, ahead), False
         while not done:
-            done = advance(*inputs, self.state, self._work, tape, logs, end_s, last)
+            done = engine(last, True)
             beams, outages = clock["beams_logged"], clock["outages_logged"]
             if beams or outages:
                 self._logged.append((logs.beams[:beams].copy(), logs.outages[:outages].copy()))

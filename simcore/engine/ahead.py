@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
-from simcore.core.jit import kernel
+import numpy as np
+from numpy.typing import NDArray
+
+from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints
 from simcore.engine.beam import fill_link
 from simcore.engine.params import Plant, Profiles, Sky, rules_of
@@ -10,40 +13,39 @@ from simcore.engine.state import BLOCK
 
 
 class Ahead(NamedTuple):
-    """`values[link, slot, 0 or 1]` is the capture or the peak over the block `held[link, slot]`.
+    """`values[slot, link, 0 or 1]` is the capture or the peak over the block `held[slot]`.
 
-    Only steps from `first_step` up to `end_step` are filled. With no links in it, the scan works
-    out each stretch by itself.
+    With no links in it, the scan works out each stretch by itself.
     """
 
     values: Floats
     held: Ints
+    #: By block from `first_block` on, and by link: whether the link may fire in it.
+    wanted: NDArray[np.bool_]
+    first_block: int
+    #: Only these steps are filled, since the tracks end with the span.
     first_step: int
     end_step: int
+    #: The thread's own scratch.
+    rows: Floats
+
+
+@equation
+def slot_of(ahead: Ahead, block: int) -> int:
+    return block % len(ahead.held)
 
 
 @kernel(inner=True)
-def slot_of(
-    plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, link: int, block: int, rows: Floats
-) -> int:
-    """Where the link's block is held; it is worked out now unless it is there already."""
-    slot, origin = block % ahead.held.shape[1], block * BLOCK
-    values = ahead.values[link, slot]
-    if ahead.held[link, slot] != block:
-        at, to = max(ahead.first_step - origin, 0), min(ahead.end_step - origin, BLOCK)
-        step_s, capture, peak = rules_of(plant).step_s, values[0, at:to], values[1, at:to]
-        first_s = (origin + at + 0.5) * step_s
-        fill_link(plant, sky, profiles, link, first_s, step_s, rows, capture, peak)
-        ahead.held[link, slot] = block
-    return int(slot)
-
-
-@kernel()
-def look_ahead(
-    plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, runs: Ints, rows: Floats
-) -> None:
-    """Fill the blocks that `runs` of link, first step and end step touch."""
-    for link, first, end in runs:
-        first, end = max(first, ahead.first_step), min(end, ahead.end_step)
-        for block in range(first // BLOCK, (end - 1) // BLOCK + 1 if first < end else 0):
-            slot_of(plant, sky, profiles, ahead, link, block, rows)
+def look_ahead(plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, block: int) -> None:
+    """Work out one block."""
+    slot, origin, step_s = slot_of(ahead, block), block * BLOCK, rules_of(plant).step_s
+    at, to = max(ahead.first_step - origin, 0), min(ahead.end_step - origin, BLOCK)
+    for link, values in enumerate(ahead.values[slot]):
+        if at < to and ahead.wanted[block - ahead.first_block, link]:
+            first_s, capture, peak = (
+                (origin + at + 0.5) * step_s,
+                values[0, at:to],
+                values[1, at:to],
+            )
+            fill_link(plant, sky, profiles, link, first_s, step_s, ahead.rows, capture, peak)
+    ahead.held[slot] = block

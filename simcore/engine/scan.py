@@ -3,7 +3,7 @@
 import math
 
 from simcore.core.jit import equation, kernel
-from simcore.engine.ahead import Ahead, slot_of
+from simcore.engine.ahead import Ahead, look_ahead, slot_of
 from simcore.engine.aiming import move_beams
 from simcore.engine.arrays import copy, fill
 from simcore.engine.beam import fill_link
@@ -82,11 +82,9 @@ def _aim(
         capture, peak = rows[CAPTURE, : stretch.steps], rows[PEAK, : stretch.steps]
         share_w = laser_of(plant, beam.craft).power_w / state.crafts[beam.craft].active
         fill(rows[POWER, : stretch.steps], share_w)
-        if whole and len(ahead.values) > 0:
+        if whole and ahead.values.size:
             block, at = divmod(state.clock[0].step, BLOCK)
-            values = ahead.values[
-                link, slot_of(plant, sky, profiles, ahead, link, block, work.rows)
-            ]
+            values = ahead.values[slot_of(ahead, block), link]
             copy(capture, values[0, at:])
             copy(peak, values[1, at:])
         else:
@@ -127,10 +125,21 @@ def advance(
     logs: Logs,
     end_s: float,
     last: bool,
+    stepping: bool,
 ) -> bool:
-    """Step to `end_s`. Returns False early if the logs need emptying first."""
+    """Step to `end_s`. Returns False early if the logs need emptying first.
+
+    Unless `stepping` it only fills `ahead`, which any thread may do. That goes through here
+    because a second copy of the code would round differently, and the thread count would show.
+    """
     clock, rules, crafts = state.clock[0], rules_of(plant), len(state.crafts)
-    while clock.time_s < end_s:
+    block = ahead.first_step // BLOCK - 1
+    while clock.time_s < end_s if stepping else (block + 1) * BLOCK < ahead.end_step:
+        block = clock.step // BLOCK if stepping else block + 1
+        if ahead.values.size and ahead.held[slot_of(ahead, block)] != block:
+            look_ahead(plant, sky, profiles, ahead, block)
+        if not stepping:
+            continue
         room = min(len(logs.beams) - clock.beams_logged, len(logs.outages) - clock.outages_logged)
         if room < 3 * (len(state.beams) + len(state.sites)):
             return False

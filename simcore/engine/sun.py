@@ -9,6 +9,7 @@ from simcore.engine.geometry import (
     angle_rad,
     antenna_m,
     azimuth_elevation_rad,
+    cross_norm,
     dot,
     horizon_rad,
     local,
@@ -62,17 +63,30 @@ def past_body(sky: Sky, body: int, time_s: float, place: Vector, to_sun: Vector)
     return disc_visible_fraction(*_discs_rad(to_sun, to_body, radius_m))
 
 
-@kernel(inner=True)
+@equation
+def _of_sine(sine: float) -> complex:
+    return complex(math.sqrt(max(1.0 - sine * sine, 0.0)), min(sine, 1.0))
+
+
+@kernel(fast=True, inner=True)
 def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, float]:
     """LIT, PARTIAL or TOTAL, and a time within which no eclipse can pass unseen."""
     place = position_m(sky, craft, time_s)
     centre, radius_m = _body(sky, body, time_s)
     to_body = minus(centre, place)
-    sun_rad, body_rad, apart_rad = _discs_rad(minus(_sun_m(sky, time_s), place), to_body, radius_m)
-    outer_rad, inner_rad = apart_rad - body_rad - sun_rad, apart_rad - body_rad + sun_rad
-    status = LIT if outer_rad >= 0.0 else PARTIAL if inner_rad > 0.0 else TOTAL
+    to_sun = minus(_sun_m(sky, time_s), place)
+    # Each angle is a point on the unit circle, so that none needs trigonometry.
+    scale = 1.0 / (norm(to_sun) * norm(to_body))
+    apart = complex(dot(to_sun, to_body) * scale, cross_norm(to_sun, to_body) * scale)
+    star, disc = _of_sine(SUN_RADIUS_M / norm(to_sun)), _of_sine(radius_m / norm(to_body))
+    from_limb = apart * disc.conjugate()
+    outer, inner = from_limb * star.conjugate(), from_limb * star
+    status, margin = LIT, 0.8
+    if from_limb.real > 0.0 or apart.real > 0.0:
+        status = LIT if outer.imag >= 0.0 else PARTIAL if inner.imag > 0.0 else TOTAL
+        margin = min(abs(outer.imag), abs(inner.imag), margin)
     # The shadow's edge is about a tangent's length times the margin away, and turns with the Sun.
-    gap_m = norm(to_body) * math.cos(body_rad) * min(abs(outer_rad), abs(inner_rad), 0.8)
+    gap_m = norm(to_body) * disc.real * margin
     speed_m_s = sky.top_speed_m_s[craft] + 1.5 * MOON_SPIN_RAD_S * norm(to_body)
     return status, max(0.8 * gap_m / speed_m_s, 0.5)
 

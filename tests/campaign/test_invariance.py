@@ -28,16 +28,21 @@ def test_energy_does_not_depend_on_record_s_and_powers_sum_to_it(full_chain, tmp
     assert result.table("passes")["energy_wh"].sum() == pytest.approx(expected_wh, rel=1e-12)
 
 
-@pytest.mark.parametrize(("blocks", "chunk", "threads"), [(1, 100, 1), (3, 4096, 2), (7, 999, 5)])
+@pytest.mark.parametrize(("blocks", "chunk", "threads"), [(1, 100, 2), (3, 4096, 2), (7, 999, 5)])
 def test_batches_chunks_and_threads_change_nothing(
     full_chain, tmp_path, monkeypatch, contents, blocks, chunk, threads
 ):
     full_chain["campaign"] |= {"duration_days": 70.0, "step_s": 30.0, "record_s": 210.0}
-    expected = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
+    usual = contents(simcore.run(full_chain, tmp_path / "usual.h5", threads=1).path)
     monkeypatch.setattr(stepper, "BATCH_BLOCKS", blocks)
+    expected = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
     monkeypatch.setattr(writer, "_CHUNK_RECORDS", chunk)
     found = contents(simcore.run(full_chain, tmp_path / "b.h5", threads=threads).path)
     np.testing.assert_equal(found, expected)
+    # Samples for the file are taken batch by batch, which may turn a float's last bit.
+    for name in ("capture", "jitter_urad", "range_m", "azimuth_deg", "elevation_deg"):
+        np.testing.assert_array_max_ulp(found.pop(name), usual.pop(name), 1)
+    np.testing.assert_equal(found, usual)
 
 
 def test_passes_eclipses_and_gaps_join_across_spans(full_chain, tmp_path, monkeypatch):

@@ -22,6 +22,8 @@ _HEADLINES = [
     "time_above_damage_limit_s",
     "availability",
     "smallest_battery_wh",
+    "protection_cost_wh",
+    "hazard_radius_m",
 ]
 
 
@@ -58,4 +60,8 @@ def command(
         }
         figures["left ideal"] = result.summary["ideal"]
     print_figures(figures, as_json)
+    if any(
+        site.get("smallest_battery_is_exact") is False for site in result.summary["sites"].values()
+    ):
+        log.info("The smallest battery is an estimate here; `simcore battery` finds it by reruns.")
     log.info("Wrote %s", output)
