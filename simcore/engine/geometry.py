@@ -160,7 +160,7 @@ def next_run(
     index = locate(sky.piece_start_s, sky.first_piece[craft], end, time_s)
     station, until_s = station_at(sky, site, time_s)
     until_s = min(until_s, next_start_s(sky.piece_start_s, index, end))
-    count = int(min((until_s - time_s) / step_s + 1.0, most))
+    count = max(math.ceil(min((until_s - time_s) / step_s, most)), 1)
     return piece_of(sky, index), time_s - sky.piece_start_s[index], station, count
 
 
