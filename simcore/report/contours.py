@@ -81,7 +81,7 @@ def draw_contours(
     marks = warp(levels)
     norm = BoundaryNorm(marks, 256)
     axes.contourf(x, y, fine, marks, cmap="viridis", norm=norm, alpha=0.6)
-    lines = axes.contour(x, y, fine, marks, colors="#1c2330", linewidths=0.6)
+    lines = axes.contour(x, y, fine, marks, colors="#1c2330", linewidths=0.6, linestyles="-")
     names = {mark: label(level) for mark, level in zip(marks, levels, strict=True)}
     for text in axes.clabel(lines, fmt=names, fontsize=8):
         text.set_path_effects([patheffects.withStroke(linewidth=2.2, foreground="white")])

@@ -168,7 +168,7 @@ def _charts(
     is_fixed = has_fixed_aperture(trials.designer.fleets[own.spacecraft])
     apertures, powers = (
         thinned(values if len(values := choices[name]) > 1 else default_values(name), most)
-        for name, most in (("aperture_m", 14), ("power_w", 5))
+        for name, most in (("aperture_m", 10), ("power_w", 9))
     )
     apertures = [own.aperture_m] if is_fixed else apertures
     designs, columns = charts.over(own, apertures, powers), len(powers)
