@@ -1,6 +1,7 @@
 """A campaign's HTML page."""
 
 import itertools
+import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,7 @@ _SPACECRAFT_COLUMNS = {
     "laser_energy_wh": "Emitted",
     "delivered_wh": "Delivered",
     "max_laser_power_w": "Laser",
+    "divergence_urad": "Divergence",
     "eclipses": "Eclipses",
     "longest_eclipse_h": "Longest eclipse",
     "depth_of_discharge": "Deepest discharge",
@@ -207,6 +209,7 @@ def _provenance(result: Result) -> Iterator[Block]:
         f"SHA-256 of the {len(hashes)} input files",
         "\n".join(f"{digest}  {name}" for name, digest in hashes.items()),
     )
+    yield Code("The whole summary", json.dumps(result.summary, indent=2, ensure_ascii=False))
     yield Code("The scenario, with every default", tomli_w.dumps(_without_none(result.scenario)))
 
 
