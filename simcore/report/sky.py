@@ -133,13 +133,13 @@ def _draw_line(axes: Axes, x: Floats, y: Floats) -> None:
 def _draw_dome(axes: Axes, skyline_deg: Floats, edge_deg: float) -> None:
     skyline = _east_north(_AZIMUTH_DEG, 90.0 - skyline_deg)
     rim = _east_north(_AZIMUTH_DEG[::-1], edge_deg)
-    axes.fill(*np.append(skyline, rim, axis=1), color=_GROUND, alpha=0.8, linewidth=0)
+    axes.fill(*np.hstack([np.array(skyline), np.array(rim)]), color=_GROUND, alpha=0.8, linewidth=0)
     axes.plot(*skyline, color=_SKYLINE, linewidth=0.9)
     for elevation_deg in (0, 30, 60):
         ring = _east_north(_AZIMUTH_DEG, 90.0 - elevation_deg)
         axes.plot(*ring, ":", color=_SKYLINE, linewidth=0.5)
         axes.text(ring[0][180], ring[1][180], f"{elevation_deg}°", size=8, ha="right", va="top")
-    compass = _east_north(np.arange(4) * 90.0, 1.07 * edge_deg)
+    compass = _east_north(_AZIMUTH_DEG[:-1:360], 1.07 * edge_deg)
     for letter, x, y in zip("NESW", *compass, strict=True):
         axes.text(x, y, letter, ha="center", va="center")
     axes.set(xlim=(-1.12 * edge_deg, 1.12 * edge_deg), ylim=(-1.12 * edge_deg, 1.12 * edge_deg))
