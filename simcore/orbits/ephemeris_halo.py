@@ -18,7 +18,7 @@ from simcore.orbits.trajectory import YEAR_S
 from simcore.physics.constants import DAY_S
 
 # Revolutions beyond each end, which take up the freedom that the ends have.
-_SPARE_TURNS = 4
+_SPARE_TURNS = 6
 _LONGEST_LEG_S = 1.7 * DAY_S
 # Interpolating across a smaller change of velocity is wrong by under a millimetre.
 _SMOOTH_KM_S = 1e-9

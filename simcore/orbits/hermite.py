@@ -20,7 +20,7 @@ class Arc(NamedTuple):
         values = np.empty((len(et), columns))
         work = np.empty((2 * min(self.window, len(self.et)), 4))
         # One array type, so that the kernel compiles once.
-        known_et, states, et = (np.require(a, np.float64, "CW") for a in (*self[:2], et))
+        known_et, states, et = (np.require(a, float, ["C", "W"]) for a in (*self[:2], et))
         _interpolate(known_et, states, et, work, values)
         return values
 

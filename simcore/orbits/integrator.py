@@ -204,7 +204,7 @@ def integrate(
     while count + outputs <= len(rows):
         state = rows[count - 1]
         time_s = state[6]
-        _fill_environment(sky, piece_s, time_s, w, np.int64(0))
+        _fill_environment(sky, piece_s, time_s, w, 0)
         step_s, left_s = _step_s(state, table, w), end_s - time_s
         if not step_s > 0.0:
             return count, LOST

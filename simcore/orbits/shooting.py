@@ -33,8 +33,8 @@ class _Chain:
     def __init__(self, propagator: Propagator, times_s: Floats, points: Floats) -> None:
         self._propagator, self._times_s = propagator, times_s.tolist()
         self._slopes: Any = None
-        self._stale = math.inf
-        self.points = points
+        self._stale = self._least_gaps = math.inf
+        self.points = self.best_points = points
         self.place(points)
 
     def _ends(self, points: Floats) -> Floats:
@@ -44,6 +44,8 @@ class _Chain:
     def place(self, points: Floats) -> None:
         self._stale += np.abs(points - self.points).max()
         self.points, self.gaps = points, self._ends(points) - points[1:]
+        if (total := np.abs(self.gaps).sum()) < self._least_gaps:
+            self.best_points, self._least_gaps = points, total
 
     def move(self, pull: Floats | float, gaps: Floats, slack: Floats | float) -> float:
         """Minimise |move − pull|² + |gaps|² / slack to first order; returns the move's length.
@@ -77,10 +79,15 @@ class _Chain:
 
     def close(self, velocity_slack: float) -> bool:
         """Close all the gaps, or with `velocity_slack` only those in position."""
-        closing = 1.0 - _VELOCITY * (velocity_slack > 0.0)
-        for _ in range(12):
-            if np.abs(self.gaps * closing).max() < _CLOSED:
+        closing, before = 1.0 - _VELOCITY * (velocity_slack > 0.0), math.inf
+        for _ in range(10):
+            widest = np.abs(self.gaps * closing).max()
+            if widest < _CLOSED:
                 return True
+            # A slow drift in phase barely shows in the gaps, and needs exact derivatives.
+            if widest > 0.1 * before:
+                self._stale = math.inf
+            before = widest
             if self.move(0.0, self.gaps * closing, velocity_slack * _VELOCITY) > _LONGEST_MOVE:
                 break
         return False
@@ -89,22 +96,13 @@ class _Chain:
 def join_up(propagator: Propagator, times_s: Floats, guess: Floats) -> Floats:
     """States near `guess` that fly into one another; where none do, burns make up the velocity."""
     guess = guess / _UNITS
-    chain, settled = _Chain(propagator, times_s, guess), []
+    chain = _Chain(propagator, times_s, guess)
     # Newton's method alone runs away, so the gaps start cheap and are made ever dearer.
-    for slack in _SLACKS:
-        if not chain.settle(guess, slack):
-            break
-        settled.append((chain.points, slack))
-    else:
-        if chain.close(0.0):
-            return np.asarray(chain.points * _UNITS)
-        if np.abs(chain.gaps).max() < 1e-6:
-            settled.append((chain.points, slack))
-    for points, slack in reversed(settled):
-        chain.place(points)
-        if chain.close(slack):
-            return np.asarray(chain.points * _UNITS)
-    raise InputError(
-        "this halo has no close counterpart in the ephemeris model at these dates; "
-        'change its size or phase_deg, or use model = "three-body"'
-    )
+    if not (all(chain.settle(guess, slack) for slack in _SLACKS) and chain.close(0.0)):
+        chain.place(chain.best_points)
+        if not chain.close(_SLACKS[0]):
+            raise InputError(
+                "this halo has no close counterpart in the ephemeris model at these dates; "
+                'change its size or phase_deg, or use model = "three-body"'
+            )
+    return np.asarray(chain.points * _UNITS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -117,7 +118,11 @@ def _draw_ground_track(axes: Axes, position_km: Floats, scenario: Scenario) -> N
     axes.plot(lon_deg[0], lat_deg[0], "o", color=COLORS[1], markersize=5, label="start")
     for k, site in enumerate(scenario.sites):
         if site.lat_deg is not None and site.lon_deg is not None:
-            style = {"color": COLORS[2 + k % 6], "markeredgecolor": "white", "clip_on": False}
+            style: dict[str, Any] = {
+                "color": COLORS[2 + k % 6],
+                "markeredgecolor": "white",
+                "clip_on": False,
+            }
             label = short_name(site.name) if k < _NAMED_SITES else None
             place = ((site.lon_deg + 180.0) % 360.0 - 180.0, site.lat_deg)
             axes.plot(*place, "^", markersize=9, label=label, **style)
