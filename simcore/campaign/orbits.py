@@ -22,7 +22,7 @@ from simcore.orbits.kepler import (
     osculating_elements,
 )
 from simcore.orbits.propagator import Forces
-from simcore.orbits.shadow import clearest_phase
+from simcore.orbits.shadow import clear_phases
 from simcore.orbits.threebody import LENGTH_UNIT_KM, TIME_UNIT_S, find_halo
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, HOUR_S, MOON_RADIUS_KM
@@ -118,7 +118,7 @@ def _halo(orbit: NrhoOrbit | HaloOrbit, start_et: float, end_et: float) -> Traje
     mapped = MappedHalo(halo, orbit.family == "southern", start_et, orbit.phase_deg or 0.0)
     end_et, avoid = generated_end_et(start_et, end_et, mapped.period_s), orbit.phase_deg is None
     if orbit.model == "three-body":
-        return clearest_phase(mapped, end_et) if avoid else mapped
+        return clear_phases(mapped, end_et)[0] if avoid else mapped
     forces = _forces(orbit.gravity_degree, _DEFAULT_HALO_DEGREE, orbit.solar_pressure)
     trajectory = cached_orbit(fly_halo, start_et, end_et, mapped, avoid, forces)
     facts, name = trajectory.facts(), f"the {mapped.period_s / DAY_S:.2f}-day {orbit.kind}"

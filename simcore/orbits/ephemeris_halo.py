@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from simcore.orbits.halo import MappedHalo
 from simcore.orbits.hermite import Arc
 from simcore.orbits.piecewise import Leg, Piecewise
 from simcore.orbits.propagator import Forces, Propagator
-from simcore.orbits.shadow import clearest_phase, shadow_clearance_km
+from simcore.orbits.shadow import clear_phases, retimed, shadow_clearance_km
 from simcore.orbits.shooting import join_up
 from simcore.orbits.trajectory import YEAR_S
 from simcore.physics.constants import DAY_S
@@ -23,6 +23,8 @@ _LONGEST_LEG_S = 1.7 * DAY_S
 # Interpolating across a smaller change of velocity is wrong by under a millimetre.
 _SMOOTH_KM_S = 1e-9
 _LEGS_PER_ARC = 256
+# No change of phase saves an orbit that goes deeper into the shadow than this.
+_NEAR_MISS_KM = 4000.0
 
 
 def generated_end_et(start_et: float, end_et: float, period_s: float) -> float:
@@ -41,7 +43,34 @@ def fly_halo(
     forces: Forces,
 ) -> dict[str, Any]:
     """Find the orbit near `guess`, at its clearest phase if asked, and return its figures."""
-    guess = clearest_phase(guess, end_et) if avoid_shadow else guess
+    attempts = _attempts(guess, end_et, forces)
+    best = next(attempts) if avoid_shadow else _find(guess, end_et, forces)
+    while avoid_shadow and -_NEAR_MISS_KM < best.clearance_km < 0.0:
+        if not (found := next(attempts, None)):
+            break
+        best = max(best, found, key=lambda attempt: attempt.clearance_km)
+    for arc in best.arcs:
+        keep(arc)
+    return best.facts | {"earth_shadow_clearance_km": best.clearance_km}
+
+
+class _Found(NamedTuple):
+    arcs: list[Arc]
+    flown: Piecewise
+    clearance_km: float
+    facts: dict[str, Any]
+
+
+def _attempts(guess: MappedHalo, end_et: float, forces: Forces) -> Iterator[_Found]:
+    """The true orbit runs hours ahead of its guess or behind, which can undo a narrow escape."""
+    for phased in clear_phases(guess, end_et)[:2]:
+        yield (found := _find(phased, end_et, forces))
+        if (better := retimed(found.flown, phased, end_et)) != phased:
+            yield _find(better, end_et, forces)
+
+
+def _find(guess: MappedHalo, end_et: float, forces: Forces) -> _Found:
+    start_et = guess.epoch_et
     patch_et = _patch_et(guess, end_et)
     propagator, times_s = Propagator(forces, patch_et[0], patch_et[-1]), patch_et - patch_et[0]
     points = join_up(propagator, times_s, guess.unstretched_states(patch_et))
@@ -51,15 +80,13 @@ def fly_halo(
     arrivals = np.array([leg.states[-1] for leg in legs])
     burns_km_s = np.linalg.norm((arrivals - points[first + 1 : last + 1])[:, 3:], axis=1)
     arcs = list(_arcs(legs, burns_km_s))
-    for arc in arcs:
-        keep(arc)
     flown = Piecewise("the halo", [Leg(arc.et[0], arc.et[-1], arc.at) for arc in arcs])
     years = (patch_et[last] - patch_et[first]) / YEAR_S
-    return _shape(_joined(legs), guess.period_s) | {
+    facts = _shape(_joined(legs), guess.period_s) | {
         "phase_deg": guess.phase_deg,
-        "earth_shadow_clearance_km": shadow_clearance_km(flown, start_et, end_et),
         "correction_delta_v_m_s_per_year": float(1e3 * burns_km_s.sum() / years),
     }
+    return _Found(arcs, flown, shadow_clearance_km(flown, start_et, end_et), facts)
 
 
 def _patch_et(guess: MappedHalo, end_et: float) -> Floats:

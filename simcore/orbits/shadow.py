@@ -8,11 +8,9 @@ from simcore.core.types import Floats
 from simcore.orbits import spice
 from simcore.orbits.frames import earth_moon_axes
 from simcore.orbits.halo import MappedHalo
-from simcore.orbits.trajectory import YEAR_S, Trajectory
+from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, EARTH_RADIUS_M, HOUR_S, SUN_RADIUS_M
 
-#: The Moon's node goes round in 18.6 years, so a phase that is clear this long stays clear.
-_NODAL_CYCLE_S = 19 * YEAR_S
 _PHASE_STEP_DEG = 2.0
 # The Moon takes this long to move by the widest halo's half-width and the shadow's.
 _AROUND_FULL_MOON_S = 16 * HOUR_S
@@ -49,26 +47,30 @@ def shadow_clearance_km(trajectory: Trajectory, start_et: float, end_et: float) 
     return float(_clearance_km(trajectory.positions_km(et), earth_km, sun_km).min())
 
 
-def clearest_phase(orbit: MappedHalo, end_et: float) -> MappedHalo:
-    """`orbit` at the phase that stays farthest from the shadow.
-
-    A phase that is clear for a whole nodal cycle is preferred, so that it does not depend on the
-    campaign's length. Only an orbit in resonance with the lunar month has one.
-    """
-    cycle_et = orbit.epoch_et + _NODAL_CYCLE_S
-    if spice.covers(cycle_et):
-        clearance_km, phased = _best_phase(orbit, cycle_et)
-        if clearance_km > 0.0:
-            return phased
-    return _best_phase(orbit, end_et)[1]
-
-
-def _best_phase(orbit: MappedHalo, end_et: float) -> tuple[float, MappedHalo]:
+def clear_phases(orbit: MappedHalo, end_et: float) -> list[MappedHalo]:
+    """`orbit` at each phase that is farther from the shadow than its neighbours, the best first."""
     et = _near_full_moons(orbit.epoch_et, end_et, HOUR_S)
     axes = earth_moon_axes(et)
     scale_km = np.linalg.norm(axes[:, :, :1], axis=1)
     sun_km = np.einsum("nij,ni->nj", axes, spice.body_position_km("SUN", et)) / scale_km
     earth_km = scale_km * (-1.0, 0.0, 0.0)
     phases = [replace(orbit, phase_deg=p) for p in np.arange(0, 360, _PHASE_STEP_DEG).tolist()]
-    least_km = [_clearance_km(scale_km * p.rotating(et), earth_km, sun_km).min() for p in phases]
-    return max(least_km), phases[int(np.argmax(least_km))]
+    least_km = np.array(
+        [_clearance_km(scale_km * p.rotating(et), earth_km, sun_km).min() for p in phases]
+    )
+    peaks = (least_km >= np.roll(least_km, 1)) & (least_km >= np.roll(least_km, -1))
+    return [phases[k] for k in np.argsort(-least_km, kind="stable") if peaks[k]]
+
+
+def retimed(flown: Trajectory, guess: MappedHalo, end_et: float) -> MappedHalo:
+    """`guess` at the nearby phase that looks clearest, going by the true orbit found from it."""
+    et = _near_full_moons(guess.epoch_et, end_et, HOUR_S / 2)
+    earth_km, sun_km = (spice.body_position_km(body, et) for body in ("EARTH", "SUN"))
+    axes, least_km = earth_moon_axes(et), {}
+    for lead_deg in range(-12, 13):
+        later_et = et + lead_deg / 360.0 * guess.period_s
+        turned = np.linalg.solve(earth_moon_axes(later_et), flown.positions_km(later_et)[..., None])
+        least_km[lead_deg] = _clearance_km((axes @ turned)[..., 0], earth_km, sun_km).min()
+    return replace(
+        guess, phase_deg=(guess.phase_deg + max(least_km, key=least_km.__getitem__)) % 360
+    )

@@ -23,6 +23,8 @@ from simcore.core.types import Floats
 # SPICE is one global state and is not thread-safe.
 _lock = threading.RLock()
 _loaded: list[str] = []
+# The size of SPICE's table of kernel variables.
+_MOST_POOL_NAMES = 26_003
 
 
 @functools.cache
@@ -70,14 +72,13 @@ def kernels(extra: Sequence[Path] = ()) -> Iterator[None]:
 def _read_pool() -> dict[str, Any]:
     pool: dict[str, Any] = {}
     with spiceypy.no_found_check():
-        while True:
-            names, found = spiceypy.gnpool("*", len(pool), 64, 33)
-            if not found:
-                return pool
-            for name in names:
-                size, kind, _ = spiceypy.dtpool(name)
-                read = spiceypy.gcpool if kind == "C" else spiceypy.gdpool
-                pool[name] = list(read(name, 0, size)[0])
+        # Asked for page by page, gnpool never says that the names have run out.
+        names, found = spiceypy.gnpool("*", 0, _MOST_POOL_NAMES, 33)
+        for name in names if found else ():
+            size, kind, _ = spiceypy.dtpool(name)
+            read = spiceypy.gcpool if kind == "C" else spiceypy.gdpool
+            pool[name] = list(read(name, 0, size)[0])
+    return pool
 
 
 def _write_pool(pool: dict[str, Any]) -> None:

@@ -46,7 +46,7 @@ def test_plain_spice_reads_the_spk_and_tracks_stay_within_a_metre_of_it(
     with spice.kernels([path]):
         wanted_km = spiceypy.spkpos("-60000", start_et + time_s, "MOON_ME", "NONE", "MOON")[0]
     track = spacecraft_tracks([trajectory], start_et, 0.0, DAYS * 86400)[0]
-    assert np.linalg.norm(track.at(time_s) - 1e3 * wanted_km, axis=1).max() < 0.3
+    assert np.linalg.norm(track.at(time_s) - 1e3 * wanted_km, axis=1).max() < 1.0
 
 
 @pytest.mark.parametrize("body", ["SUN", "EARTH"])

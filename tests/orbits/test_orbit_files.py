@@ -239,7 +239,7 @@ def test_a_gap_outside_the_campaign_does_no_harm(read):
 
 def test_coarse_steps_draw_a_warning(read):
     with pytest.warns(SimcoreWarning, match="interpolates to only about"):
-        assert 100.0 < miss_m(read(oem(NODES_ET[::6]))) < 3000.0
+        assert 100.0 < miss_m(read(oem(NODES_ET[::10]))) < 3000.0
 
 
 BAD = {
