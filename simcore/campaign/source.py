@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from simcore.physics import fill as model
+from simcore.physics.architecture import architecture_for, structure_mass_kg
 from simcore.physics.beam import divergence_rad
-from simcore.physics.channels import architecture_for, structure_mass_kg
 from simcore.scenario.transmitter import Transmitter
 
 if TYPE_CHECKING:

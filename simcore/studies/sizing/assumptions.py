@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationError
 
 from simcore.core.errors import InputError, suggest
-from simcore.physics.channels import AREAL_DENSITY_KG_M2
+from simcore.physics.architecture import AREAL_DENSITY_KG_M2
 from simcore.scenario.base import Efficiency, Table
 
 Specific = Annotated[float, Field(ge=1e-6, le=1e6)]

@@ -8,8 +8,8 @@ import numpy as np
 
 from simcore.campaign.arrays import Aperture, aperture_of
 from simcore.physics import layouts
+from simcore.physics.architecture import structure_mass_kg
 from simcore.physics.beam import divergence_rad, top_hat_peak_per_m2
-from simcore.physics.channels import structure_mass_kg
 from simcore.physics.diffraction import strehl_ratio
 from simcore.physics.fill import BETA, effective_m2, fill_factor, fill_penalty, fitted_main_lobe
 from simcore.scenario.transmitter import Array, Transmitter

@@ -1,9 +1,7 @@
-"""What the paper allows an array's channels to carry, and its structure to weigh."""
+"""The paper's four architectures: their ranges of fill, and what their structure weighs."""
 
 from simcore.physics.mass import aperture_mass_kg
 
-#: Stimulated Brillouin scattering sets in here, in narrow-line silica fibre near 1.06 µm.
-BRILLOUIN_ONSET_W = (10.0, 20.0)
 #: Structure and optics, without lasers, power or cooling, for each square metre of outline.
 AREAL_DENSITY_KG_M2 = {
     "dense-hex": (20.0, 40.0),
