@@ -3,9 +3,19 @@
 import numpy as np
 
 from simcore.campaign.setup import Setup, Span
+from simcore.core.errors import warn
 from simcore.core.types import Floats, Real
 from simcore.engine.footprint import sample_footprint
-from simcore.engine.params import TOP_HAT, WIDEN, Laser, Optics, Plant, Reason, Receiver
+from simcore.engine.params import (
+    TOP_HAT,
+    WAVE_OPTICS,
+    WIDEN,
+    Laser,
+    Optics,
+    Plant,
+    Reason,
+    Receiver,
+)
 from simcore.engine.state import new_scratch
 from simcore.physics.beam import spot_squared_m2
 from simcore.physics.hazard import ground_reach_m, hazard_radius_m, worst_spot_m2
@@ -25,6 +35,11 @@ def beam_hazard_m(
     """The hazard radius about the aim point, square to the beam, with the whole laser in it."""
     craft, site = divmod(link, len(plant.receivers))
     optics, receiver = Optics(*plant.optics[craft]), Receiver(*plant.receivers[site])
+    if optics.model == WAVE_OPTICS:
+        warn(
+            "the hazard radius covers the main lobe alone, and an array's grating lobes can be as "
+            "bright far outside it; look at the pattern with simcore array"
+        )
     # Light that is lost to pointing still arrives somewhere near.
     power_w = Laser(*plant.lasers[craft]).power_w
     power_w *= optics.optics_efficiency * optics.main_lobe_efficiency

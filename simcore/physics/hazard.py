@@ -10,7 +10,7 @@ from simcore.physics.constants import MOON_RADIUS_M
 def hazard_radius_m(power_w: Real, spot_m2: Floats, limit_w_m2: Real, top_hat: bool) -> Floats:
     """w √(½ ln(I₀ / E)) for a Gaussian beam, and w for a top-hat; zero if I₀ is below E."""
     if top_hat:
-        return np.sqrt(spot_m2 * (power_w * top_hat_peak_per_m2(spot_m2) >= limit_w_m2))
+        return np.where(power_w * top_hat_peak_per_m2(spot_m2) >= limit_w_m2, np.sqrt(spot_m2), 0.0)
     excess = np.maximum(power_w * gaussian_peak_per_m2(spot_m2) / limit_w_m2, 1.0)
     return np.asarray(np.sqrt(0.5 * spot_m2 * np.log(excess)))
 

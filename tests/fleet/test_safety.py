@@ -174,6 +174,12 @@ def test_the_hazard_radius_of_a_receiver_that_widens_holds_for_any_width(link):
     assert simcore.link_budget(link, 500)["hazard_radius_m"] == pytest.approx(max(any_m), rel=1e-3)
 
 
+def test_the_hazard_radius_of_a_diffraction_pattern_comes_with_a_warning(link):
+    link["transmitter"] = {"power_w": 5000.0, "aperture_m": 2.0, "beam": "wave-optics"}
+    with pytest.warns(simcore.SimcoreWarning, match="covers the main lobe alone"):
+        simcore.link_budget(link | {"safety": {"exposure_limit_w_m2": 50.0}}, 1000)
+
+
 @pytest.mark.parametrize("elevation_deg", [0.5, 3, 30, 89])
 def test_the_reach_on_the_ground_is_where_the_beams_edge_meets_the_sphere(elevation_deg):
     elevation = np.radians(elevation_deg)
