@@ -84,6 +84,14 @@ def test_the_list_of_tables_is_the_papers(reference_data):
     assert text.count(r"\begin{table") == len(paper.TABLES)
 
 
+def test_the_page_has_every_table_and_no_failure():
+    text = PAGE.read_text(encoding="utf-8")
+    shown = {label for label in paper.TABLES if f"### Table {paper.numeral(label)}:" in text}
+    assert paper.unchecked(shown) == []
+    assert "Fails" not in text
+    assert "Not run" not in text
+
+
 def test_the_command_fails_on_a_wrong_value_or_a_missing_table(cli, tmp_path, monkeypatch):
     rows = [Row("a|b", "<1", 2.0), Row("c", "1.0", 1.5, "a slip"), Row("d", "1.0", 1.0)]
     monkeypatch.setattr(page, "groups", lambda: ["one"])
