@@ -25,7 +25,8 @@ from simcore import horizon_map
 from simcore.terrain.geofiles import geotiff_profile
 from simcore.terrain.grid import SOUTH_POLAR, Grid
 
-PIXEL_M, AZIMUTHS = 240.0, 61
+# Half the usual number of directions, and a prime.
+PIXEL_M, AZIMUTHS = 240.0, 181
 PEER_AZIMUTHS_DEG = (17.0, -118.0)
 HUGE_SIDE = 40_000
 _PEAK = """
@@ -73,7 +74,7 @@ def _beside_topocalc(dem: Path, heights_m: np.ndarray, output: Path) -> Row:
     ours = partial(horizon_map, dem, output, azimuths=AZIMUTHS, threads=1, force=True)
     with one_core():
         ours_s, peer_s = best_times(
-            ours, lambda: [horizon(at, heights_m, PIXEL_M) for at in PEER_AZIMUTHS_DEG], rounds=3
+            ours, lambda: [horizon(at, heights_m, PIXEL_M) for at in PEER_AZIMUTHS_DEG], rounds=2
         )
     counts = heights_m.size * AZIMUTHS, heights_m.size * len(PEER_AZIMUTHS_DEG)
     return Row(
@@ -93,7 +94,7 @@ def _scaling(dem: Path, output: Path) -> Iterator[Row]:
         )
 
     small_s, one_s, two_s = best_times(
-        partial(sweep, 500, 1), partial(sweep, 1000, 1), partial(sweep, 1000, 2), rounds=3
+        partial(sweep, 500, 1), partial(sweep, 1000, 1), partial(sweep, 1000, 2), rounds=2
     )
     yield Row(
         "Horizon raster: time for four times the cells",

@@ -43,14 +43,18 @@ TOTALS = 4
 #: Rows of the scratch array; the rest hold the strongest links' energies.
 _CLEARANCE, _PLACE, _SINE, _POWER, _PEAK, _HEAD, _TAIL, _ENERGY = range(8)
 WORK_ROWS = 8
-# How far a line of sight turns in one leap: near the horizon or an interlock, and clear of them.
-_FINE_RAD, _COARSE_RAD = math.radians(0.3), math.radians(3.0)
+# How far a line of sight turns in one leap: with an interlock, whose edge is not interpolated;
+# near the horizon; and clear of both.
+_INTERLOCK_RAD, _FINE_RAD, _COARSE_RAD = math.radians(0.4), math.radians(1.0), math.radians(4.0)
+# A link is followed from this far below the horizons to this far above, so no leap jumps them.
+_GUARD_RAD = 1.25 * _FINE_RAD
 
 
 class Cells(NamedTuple):
     """Neighbouring cells. Vectors are in MOON_ME, as (3, cells)."""
 
-    antenna_m: Floats
+    #: From the Moon's centre to each antenna.
+    distance_m: Floats
     #: The directions of the map's +x and +y axes, of the zenith, and of a fixed receiver.
     right: Floats
     ahead: Floats
@@ -71,6 +75,12 @@ def _of(vectors: Floats, cell: int) -> Vector:
 
 
 @equation
+def _sight_m(cells: Cells, place_m: Vector, cell: int) -> Vector:
+    (x, y, z), distance_m = _of(cells.up, cell), cells.distance_m[cell]
+    return minus(place_m, (x * distance_m, y * distance_m, z * distance_m))
+
+
+@equation
 def _margins_rad(cells: Cells, place_m: Vector, least_rad: float) -> tuple[float, float]:
     """By how much a place is surely below every horizon, and surely above; or negative."""
     sight = minus(place_m, cells.centre_m)
@@ -88,13 +98,15 @@ def _fill_clearance(cells: Cells, place_m: Vector, least_sine: float, work: Floa
     """The sine of a place's elevation less that of the horizon under it."""
     places, sines, clearance = work[_PLACE], work[_SINE], work[_CLEARANCE]
     azimuths, count = cells.horizon.shape[0] - 1, cells.horizon.shape[1]
+    # Each loop reads few arrays; with more, the compiler gives up proving that none overlap.
     for i in range(count):
-        sight = minus(place_m, _of(cells.antenna_m, i))
+        places[i] = dot(place_m, _of(cells.right, i))
+    for i in range(count):
         # Turned by half a circle, so that the angle needs no wrapping.
-        angle = arctan2(-dot(sight, _of(cells.right, i)), -dot(sight, _of(cells.ahead, i)))
+        angle = arctan2(-places[i], -dot(place_m, _of(cells.ahead, i)))
         places[i] = min(max(0.5 + angle * (0.5 / math.pi), 0.0), 1.0 - 1e-12) * azimuths
     for i in range(count):
-        sight = minus(place_m, _of(cells.antenna_m, i))
+        sight = _sight_m(cells, place_m, i)
         sines[i] = dot(sight, _of(cells.up, i)) / norm(sight)
     for i in range(count):
         band = np.uint32(places[i])
@@ -141,12 +153,14 @@ def _fill_power(
     range_m2, speed, cosine = rows[RANGE_M2], rows[CROSS_SPEED_M2_S2], rows[COSINE]
     variance, power_w = rows[VARIANCE_RAD2], work[_POWER, :count]
     for i in range(count):
-        sight = minus(state[0], _of(cells.antenna_m, i))
-        range_m2[i], speed[i] = dot(sight, sight), cross_speed_squared(sight, state[1])
+        sight = _sight_m(cells, state[0], i)
+        range_m2[i] = dot(sight, sight)
+    for i in range(count):
+        speed[i] = cross_speed_squared(_sight_m(cells, state[0], i), state[1])
     for i in range(count):
         cosine[i], variance[i] = 1.0, platform_rad2
     for i in range(count if is_fixed(receiver) else 0):
-        sight = minus(state[0], _of(cells.antenna_m, i))
+        sight = _sight_m(cells, state[0], i)
         cosine[i] = max(dot(sight, _of(cells.normal, i)) / norm(sight), 0.0)
     fill_beam(optics, plant.patterns[craft], receiver.area_m2, rows, power_w, work[_PEAK, :count])
     whole_w = laser_of(plant, craft).power_w * throughput(optics, receiver)
@@ -235,15 +249,15 @@ def survey_links(
                 max(range_m - cells.radius_m, 0.2 * range_m),
                 sky.top_speed_m_s[craft],
             )
-            was_open, last[craft, 2, 0] = last[craft, 2, 0] > 0.0, below < 2.0 * _FINE_RAD
-            if below >= 2.0 * _FINE_RAD:
+            was_open, last[craft, 2, 0] = last[craft, 2, 0] > 0.0, below < _GUARD_RAD
+            if below >= _GUARD_RAD:
                 next_s = min(next_s, 0.5 * min(below, 1.0) * range_m / top_m_s)
                 continue
-            turn_rad = min(max(0.5 * above, _FINE_RAD), _COARSE_RAD)
+            turn_rad = min(max(0.7 * above, _FINE_RAD), _COARSE_RAD)
             if has_edges or optics_of(plant, craft).max_slew_rad_s * range_m < top_m_s:
-                turn_rad = _FINE_RAD
+                turn_rad = _INTERLOCK_RAD
             next_s = min(next_s, turn_rad * range_m / max(norm(state[1]), 0.2 * top_m_s))
-            if above > 2.0 * _FINE_RAD:
+            if above > _GUARD_RAD:
                 for i in range(count):
                     work[_CLEARANCE, i] = 1.0
             else:

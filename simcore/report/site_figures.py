@@ -45,7 +45,8 @@ def _in_units(name: str, values: Floats) -> tuple[Floats, str]:
 
 def layer_figure(found: SiteMap, name: str) -> Figure:
     """One raster over the hillshade, with the ranked sites numbered."""
-    summary, figure = found.summary, new_figure(6.4, 5.4)
+    summary = found.summary
+    figure = new_figure(6.4, 0.9 + 4.6 * min(max(summary["rows"] / summary["columns"], 0.4), 1.3))
     axes = figure.subplots()
     left, low, right, high = summary["bounds_km"]
     options: dict[str, Any] = {"extent": (left, right, low, high), "interpolation": "nearest"}

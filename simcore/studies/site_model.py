@@ -14,7 +14,7 @@ from simcore.engine import survey
 from simcore.engine.params import Receiver
 from simcore.engine.state import new_scratch
 from simcore.engine.survey import Cells
-from simcore.physics.constants import DAY_S, HOUR_S, SUN_RADIUS_M
+from simcore.physics.constants import DAY_S, HOUR_S, MOON_RADIUS_M, SUN_RADIUS_M
 from simcore.physics.sightline import is_never_lit
 from simcore.physics.sphere import local_axes, surface_position_m
 from simcore.scenario.model import Scenario
@@ -41,16 +41,15 @@ def make_cells(
     antenna_m = surface_position_m(lat_deg, lon_deg, eye_m)
     centre_m = antenna_m.mean(axis=0)
     vectors = (
-        antenna_m.T,
         np.cos(turn) * east - np.sin(turn) * north,
         np.sin(turn) * east + np.cos(turn) * north,
         up,
         (normal @ axes).T,
     )
-    antennas_m, right, ahead, zenith, normals = map(np.ascontiguousarray, vectors)
+    right, ahead, zenith, normals = map(np.ascontiguousarray, vectors)
     closed_rad = np.radians(np.vstack([horizon_deg, horizon_deg[:1]]), dtype=np.float32, order="C")
     return Cells(
-        *(antennas_m, right, ahead, zenith, normals, np.sin(closed_rad)),
+        *(MOON_RADIUS_M + eye_m, right, ahead, zenith, normals, np.sin(closed_rad)),
         (float(centre_m[0]), float(centre_m[1]), float(centre_m[2])),
         float(np.linalg.norm(antenna_m - centre_m, axis=1).max()),
         float(closed_rad.min()),

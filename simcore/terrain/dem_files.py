@@ -123,7 +123,7 @@ def _readings(values: Floats, units_m: list[float]) -> list[tuple[float, float]]
     """Each unit and datum under which the values are lunar terrain, fill values apart."""
     values = values[(np.abs(values) < 2.0 * MOON_RADIUS_M) & ~np.isin(values, _FILLS)]
     fits = {
-        (unit_m, datum_m): np.count_nonzero(np.abs(values * unit_m - datum_m) <= _RELIEF_M)
+        (unit_m, datum_m): int((np.abs(values * unit_m - datum_m) <= _RELIEF_M).sum())
         for unit_m in units_m
         for datum_m in (0.0, MOON_RADIUS_M)
     }

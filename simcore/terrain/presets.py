@@ -1,5 +1,6 @@
 """The named sites whose horizons ship with simcore."""
 
+import functools
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +40,7 @@ class Preset:
         )
 
 
+@functools.cache
 def presets() -> dict[str, Preset]:
     """Every named site."""
     listed = tomllib.loads((data_dir("dem") / "sites.toml").read_text(encoding="utf-8"))

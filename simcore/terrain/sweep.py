@@ -6,6 +6,7 @@ the outer terrain. Each keeps the convex hull of what lies ahead and finds the p
 stands highest; a cell blends its own sightlines to the points of the two lines beside it.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -19,6 +20,7 @@ from simcore.physics.sightline import (
     straightened_elevation_tangent,
     straightened_m,
 )
+from simcore.physics.special import arctan2
 from simcore.physics.sphere import smooth_horizon_deg
 from simcore.terrain.dem import Heights
 from simcore.terrain.horizon import HOLE, STEP_DEG
@@ -27,6 +29,7 @@ from simcore.terrain.surface import Ray, is_ground, sample_ray
 from simcore.terrain.tile import MARGIN, NEAR, Tile
 
 _UNSEEN = -1e3
+_COUNTS_PER_RAD = math.degrees(1.0) / STEP_DEG
 #: Pixels between lines.
 _APART = 2
 # Distances in pixels at which a ray is sampled, beside those where it crosses a row or column.
@@ -46,13 +49,32 @@ def sweep_tile(tile: Tile, azimuth_deg: float) -> NDArray[np.int16]:
     else:
         samples = _near_samples(down, right, lag, shape[1])
         _near(tile, tile.heights_m.reshape(-1), *samples, np.empty(shape[1], np.float32), tangents)
-    cells = (slice(MARGIN, -MARGIN, tile.stride),) * 2
-    counts = np.arctan(tangents[cells]) * np.float32(math.degrees(1.0) / STEP_DEG)
-    counts[tangents[cells] <= _UNSEEN] = smooth_horizon_deg(tile.mast_m) / STEP_DEG
-    counts[~is_ground(tile.heights_m[cells])] = HOLE
-    return np.asarray(np.rint(counts).astype(np.int16))
+    counts = np.empty([(size - 2 * MARGIN - 1) // tile.stride + 1 for size in shape], np.int16)
+    _to_counts(
+        tile, tangents, math.tan(math.radians(smooth_horizon_deg(tile.mast_m))), work, counts
+    )
+    return counts
 
 
+@kernel(fast=True)
+def _to_counts(
+    tile: Tile, tangents: Heights, smooth: float, work: Floats, counts: NDArray[np.int16]
+) -> None:
+    """A cell that sees no terrain at all, at a DEM's edge, gets the smooth sphere's tangent."""
+    rows, columns, line = counts.shape[0], counts.shape[1], work[0]
+    for row in range(rows):
+        found = tangents[MARGIN + row * tile.stride, MARGIN:]
+        ground_m = tile.heights_m[MARGIN + row * tile.stride, MARGIN:]
+        for i in range(columns):
+            line[i] = found[unsigned(i * tile.stride)]
+        for i in range(columns):
+            line[i] = arctan2(line[i] if line[i] > _UNSEEN else smooth, 1.0) * _COUNTS_PER_RAD
+        for i in range(columns):
+            is_hole = not is_ground(ground_m[unsigned(i * tile.stride)])
+            counts[row, i] = HOLE if is_hole else math.floor(line[i] + 0.5)
+
+
+@functools.lru_cache(maxsize=4096)
 def _near_samples(down: float, right: float, lag: int, width: int) -> tuple[Ints, Heights]:
     """Each sample's first corner as a flat offset; then its four weights and its distance.
 
