@@ -20,6 +20,7 @@ from simcore.results.sweep_file import read_sweep, write_csv, write_sweep
 from simcore.results.sweep_table import SweepTable, flatten
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
+from simcore.scenario.outputs import check_output_of
 from simcore.studies.cases.journal import Journal, open_journal
 from simcore.studies.cases.plan import Plan, make_plan
 from simcore.studies.cases.pools import Pool
@@ -72,8 +73,7 @@ def sweep(
         table = SweepTable.empty(plan.record, [plan.settings(case) for case in range(len(plan))])
         survey = _survey(base, plan, table)
         for path in (target, csv_path):
-            if path.exists() and any(map(path.samefile, survey.files)):
-                raise InputError(f"{path} is one of the scenario's inputs; choose another output")
+            check_output_of(base, path, force or extends, survey.files)
         if extends:
             _reuse_file(target, table, survey)
         for mark, figures in journal.read():

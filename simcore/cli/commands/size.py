@@ -56,15 +56,15 @@ def command(
     ranges = pairs("--bounds", bounds, "aperture_m=1:4")
     assumed = pairs("--assume", assume, "laser_kg_kw=10")
     loaded = scenario_from(scenario, settings)
-    from simcore.core.files import check_output
     from simcore.scenario.load import parse_value
+    from simcore.scenario.outputs import check_output_of
     from simcore.studies.size import size
 
     design = output.with_suffix(".design.toml") if output and output.name else None
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output} is to be a web page; end its name in .html")
     for path in filter(None, (output, design)):
-        check_output(path, force)
+        check_output_of(loaded, path, force)
     with progress_bar("Sizing") as progress:
         figures = size(
             loaded,

@@ -43,12 +43,12 @@ def command(
     """Run a scenario over a grid of values, or over random samples."""
     varied = pairs("--vary", vary, "transmitter.aperture_m=1,2,4")
     loaded, log = scenario_from(scenario, settings), logging.getLogger("simcore")
-    from simcore.core.files import check_output
+    from simcore.scenario.outputs import check_output_of
     from simcore.studies.sweep import companion, sweep
 
     report, replaces = companion(output, ".html"), force or (resume and output.is_file())
     for path in (output, report):
-        check_output(path, replaces)
+        check_output_of(loaded, path, replaces)
     try:
         with progress_bar("Sweeping") as progress:
             result = sweep(

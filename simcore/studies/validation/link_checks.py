@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from simcore.campaign.link import link_budget
 from simcore.studies.validation.rows import Row, Table
 
@@ -211,7 +213,40 @@ def _nrho() -> Iterator[Table]:
     yield Table("Appendix: NRHO, with an array", rows, label="tab:NRHO_single_vs_array")
 
 
+def _beam_models() -> Iterator[Table]:
+    range_km, jitter_urad = 1e5, 0.2
+    still, shaken, flat = (
+        link_budget(paper_link(beam={"beam": beam}, pointing={"jitter_urad": urad}), range_km)
+        for beam, urad in (("gaussian", 0.0), ("gaussian", jitter_urad), ("top-hat", 0.0))
+    )
+    spot_m2, wander_m2 = still["spot_radius_m"] ** 2, (1e-3 * jitter_urad * range_km) ** 2
+    dimming = shaken["peak_irradiance_w_m2"] / still["peak_irradiance_w_m2"]
+    # The same, as the mean of a still beam's centre over a normal offset on each axis.
+    offsets, weights = np.polynomial.hermite_e.hermegauss(40)
+    averaged = np.average(np.exp(-2.0 * offsets**2 * wander_m2 / spot_m2), weights=weights) ** 2
+    ours, independent = (
+        math.sqrt(spot_m2 * (1.0 / each - 1.0) / wander_m2) for each in (dimming, averaged)
+    )
+    rows = [
+        Row(
+            "k in w_eff² = w² + (kσd)²",
+            "1",
+            ours,
+            "Two places in the paper have σd; its numbered equation has 2σd, which is right.",
+            expected=(independent, 1e-6),
+        ),
+        Row(
+            "small receiver: Gaussian over top-hat",
+            "1",
+            still["capture"] / flat["capture"],
+            "The paper takes them to match, but a Gaussian's peak is twice its power over πw².",
+            expected=(2.0, 1e-3),
+        ),
+    ]
+    yield Table("Jitter and beam shape", rows, label="text")
+
+
 def tables() -> Iterator[Table]:
-    """The two comparisons of section VI, and the three appendices."""
-    for make in (_single_against_array, _low_orbit, _l1, _nrho):
+    """The beam models, the two comparisons of section VI, and the three appendices."""
+    for make in (_beam_models, _single_against_array, _low_orbit, _l1, _nrho):
         yield from make()

@@ -137,7 +137,7 @@ def _table(table: Table) -> Iterator[str]:
 def _verdict(row: Row, last_reason: str) -> str:
     if row.fault:
         return f"**Fails: it {row.fault}.**"
-    independent = f" Independently, {number(row.expected[0])}." if row.expected else ""
+    independent = f" Independently: {number(row.expected[0], 5)}." if row.expected else ""
     if row.agrees:
         return ("Agrees." if row.tolerance is None else f"Within {row.tolerance:g}.") + independent
     return f"**Differs.** {'As above.' if row.reason == last_reason else row.reason}{independent}"

@@ -21,7 +21,7 @@ def _dust() -> Table:
     depths = [-math.log(cover_transmission(kg / (_DENSITY_KG_M3 * 10e-6))) for kg in (1e-4, 1e-3)]
     rows += [
         Row("dust on a 10 cm optic, kg", "2.36e-5", covered_m2 * _DENSITY_KG_M3 * grain_m),
-        Row("grains on it", "1.3e6", covered_m2 / (math.pi * grain_m**2 / 4.0), tolerance=5.1e4),
+        Row("grains on it", "1.3e6", covered_m2 / (math.pi * grain_m**2 / 4.0)),
         Row(
             "optical depth of 0.1–1 g/m²",
             "0.01–0.05",
