@@ -2,7 +2,8 @@
 
 simcore's time is the whole of `simcore.run` for a year at 1 s, from the scenario to the synced
 file, with kernels and orbit cached and without the second run on a smooth sphere. Each peer is
-timed on the campaign's first steps, and its answers are checked against simcore's.
+timed on the campaign's first steps, and its answers are checked against simcore's. SPICE reads the
+SPK that `simcore orbit` writes (type 13), and also the same orbit refitted as type 2.
 """
 
 import tempfile
@@ -52,30 +53,33 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
     every_step = simcore.load_scenario(scenario, {"campaign.record_s": 1.0})
     geometry, spk = build_geometry(scenario), folder / f"{name}.bsp"
     site, et = geometry.routes[0].horizons[0], geometry.start_et + np.arange(float(PEER_STEPS))
-    peers.write_spk(geometry, PEER_STEPS, spk)
-    skyfield = peers.SkyfieldLook(spk, site)
+    simcore.export_orbit(scenario, spk, naif_id=peers.CRAFT_ID)
+    peers.write_chebyshev_spk(geometry, PEER_STEPS, refitted := folder / f"{name}_2.bsp")
+    skyfield = peers.SkyfieldLook(refitted, site)
     loop, loop_steps = _scalar_loop(scenario)
 
     def run(which: simcore.Scenario = scenario, threads: int = 1) -> simcore.Result:
         output = folder / f"{which.campaign.record_s}.h5"
         return simcore.run(which, output, threads=threads, force=True)
 
-    def ask_spice() -> tuple[np.ndarray, ...]:
-        with spice.kernels([spk]):
+    def ask_spice(path: Path) -> tuple[np.ndarray, ...]:
+        with spice.kernels([path]):
             return peers.spice_look(et, site)
+
+    looks = [lambda: ask_spice(spk), lambda: ask_spice(refitted), lambda: skyfield(et)]
 
     result = run()
     with result.dataset() as data:
-        for look in (ask_spice(), skyfield(et)):
+        for look in (ask() for ask in looks):
             recorded = slice(len(look[2][::60]))
             np.testing.assert_allclose(look[1][::60], data.elevation_deg[recorded, 0], atol=1e-3)
             np.testing.assert_allclose(look[2][::60], data.range_m[recorded, 0], rtol=1e-6, atol=2)
     steps = result.summary["campaign"]["steps"]
     with one_core():
-        times_s = best_times(run, ask_spice, lambda: skyfield(et), loop, rounds=7)
+        times_s = best_times(run, *looks, loop, rounds=7)
         sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=3)
-    ours_s, *others_s = np.divide(times_s, [steps, PEER_STEPS, PEER_STEPS, loop_steps])
-    names = {"SPICE, geometry alone": 250.0, "Skyfield, geometry alone": None, "scalar loop": None}
+    ours_s, *others_s = np.divide(times_s, [steps, *[PEER_STEPS] * 3, loop_steps])
+    names = {"SPICE": 250.0, "SPICE on type 2": None, "Skyfield": None, "scalar loop": None}
     for (peer, target), peer_s in zip(names.items(), others_s, strict=True):
         beside = f"{peer}: {_per_step(peer_s)}"
         yield Row(f"Full chain, {label}", _per_step(ours_s), beside, peer_s / ours_s, target)
