@@ -7,12 +7,12 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from simcore.core.errors import InputError
-from simcore.core.files import check_output
 from simcore.core.quantities import quantity, split_key
 from simcore.core.types import PathLike
 from simcore.report.figures import save_figure
 from simcore.report.page import Cards, Caution, Grid, Picture, Section, write_page
 from simcore.scenario.model import Scenario
+from simcore.scenario.outputs import check_output_of
 
 _PAGES, _PICTURES = (".html", ".htm"), (".png", ".svg", ".pdf")
 
@@ -30,11 +30,11 @@ def check_outputs(
     """Refuse, before any work, outputs that exist, repeat or are the scenario's own inputs."""
     if drawing:
         _is_page(drawing)
-    taken = {path.resolve() for path in scenario.input_files()}
+    taken = set()
     for path in filter(None, (drawing, *tables)):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is an input or another output; choose another name")
-        taken.add(check_output(path, force).resolve())
+        if (target := check_output_of(scenario, path, force).resolve()) in taken:
+            raise InputError(f"{path} is named for two outputs; give each its own name")
+        taken.add(target)
 
 
 def cell(key: str, value: Any) -> str:

@@ -48,6 +48,14 @@ def test_jitter_draws_and_its_spectrum_reads_back(cli, tmp_path):
     assert "gain margin" in (tmp_path / "j.html").read_text(encoding="utf-8")
 
 
+def test_no_output_replaces_the_scenario(cli, tmp_path):
+    path = tmp_path / "my.toml"
+    cli("init", "--from", READY, path)
+    text = path.read_text(encoding="utf-8")
+    assert cli("jitter", path, "--psd-csv", path, "--force")[0] == 2
+    assert path.read_text(encoding="utf-8") == text
+
+
 def test_a_spreadsheets_psd_in_either_unit(tmp_path):
     forms = ("Bench 3\r\nFrequency (Hz);PSD (µrad²/Hz)\r\n0,5;2\r\n10;1,5\r\n", "utf-16")
     plain = ("frequency_hz,psd_rad2_hz\n0.5,2e-12\n10,1.5e-12\n", "utf-8")
@@ -114,6 +122,7 @@ def test_bad_layout_files(waves, csv, rows, message):
         ("array -o plot.doc", ".html"),
         ("jitter --set pointing.psd.outer_loop.latency_ms=25", "unstable"),
         ("jitter --set pointing.psd.dump_rpm=none", "go together"),
+        ("array --layout-csv x.csv --encircled-csv x.csv", "two outputs"),
         ("jitter --capture 90", "--capture"),
         ("jitter --window-s 1e9", "--window-s"),
         ("jitter --window-s 1 --seed -1", "--seed"),
