@@ -17,7 +17,7 @@ from simcore.campaign.setup import Setup
 from simcore.campaign.simulation import Simulation, build_setup
 from simcore.campaign.summary import Figures
 from simcore.core.errors import InputError, collect_warnings, warn
-from simcore.core.files import check_output, sha256
+from simcore.core.files import sha256
 from simcore.core.jit_cache import source_digest
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
@@ -28,6 +28,7 @@ from simcore.results.workspace import Workspace
 from simcore.results.writer import Layout, check_size
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
+from simcore.scenario.outputs import check_output_of
 
 #: Wall-clock time between checkpoints.
 CHECKPOINT_S = 5.0
@@ -49,9 +50,7 @@ def run(
     `threads` defaults to this machine's cores, up to four. `progress` gets the fraction done.
     """
     scenario, threads = load_scenario(scenario), _threads(threads)
-    target = check_output(output, force)
-    if target.exists() and any(target.samefile(path) for path in scenario.input_files()):
-        raise InputError(f"{target} is one of the scenario's inputs; choose another output")
+    target = check_output_of(scenario, output, force)
     check_size(target, *_least_size(scenario), resume)
     with collect_warnings() as warnings, Workspace(target, force, resume) as workspace:
         _check_cadence(scenario)
