@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simcore.core.errors import InputError
+from simcore.core.errors import InputError, warn
 from simcore.core.files import atomic_output
 from simcore.core.tables import Table, read_table, write_table
 from simcore.core.text import read_text
@@ -50,10 +50,13 @@ def read_mask(
             )
     azimuth_deg, elevation_deg = _column(table, _AZIMUTH, 360.0), _column(table, _ELEVATION, 90.0)
     # GMAT's format has no count, so only its closing row shows that the file is whole.
-    if opening is not None and not _COUNT.search(text) and azimuth_deg[-1] < 359.0:
-        raise InputError(f"{path} ends at {azimuth_deg[-1]:g}°; complete it with a row at 360°")
+    if opening is not None and not _COUNT.search(text) and np.ptp(azimuth_deg) < 359.0:
+        raise InputError(f"{path} ends at {azimuth_deg[-1]:g}°; let it run from 0 to 360°")
     if len(azimuth_deg) > 6 and np.ptp(azimuth_deg) < 6.2832:
         raise InputError(f"{path}: the azimuths span under 6.3, as radians would; write degrees")
+    gap_deg = 360.0 - np.ptp(azimuth_deg)
+    if len(azimuth_deg) > 8 and gap_deg > max(45.0, 5.0 * np.diff(np.sort(azimuth_deg)).max()):
+        warn(f"{path} leaves out {gap_deg:g}° of azimuth, as if cut short; a line bridges them")
     return Horizon(lat_deg, lon_deg, ground_m, mast_m, _evenly(azimuth_deg, elevation_deg))
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,8 @@ class Traverse:
 def read_traverse(path: PathLike, since_start_s: Callable[[str], float]) -> Traverse:
     """Read CSV or GeoJSON; `since_start_s` turns a date into seconds of the campaign."""
     text = read_text(path)
-    waypoints = _geojson(path, text) if text.lstrip().startswith("{") else _csv(path)
+    is_json = text.lstrip().startswith("{") or Path(path).suffix.lower().endswith("json")
+    waypoints = _geojson(path, text) if is_json else _csv(path)
     rows: list[tuple[float, float, float]] = []
     for where, when, lat_deg, lon_deg in waypoints:
         if not (abs(lat_deg) <= 90.0 and abs(lon_deg) <= 360.0):
@@ -131,8 +133,8 @@ def _geojson(path: PathLike, text: str) -> list[_Waypoint]:
         found = []
     if not found:
         raise InputError(
-            f"{path} holds no timed waypoints; give Point features a date under time_utc or "
-            "seconds under time_s, or a LineString a list of either, one for each position"
+            f"{path} has no waypoints, or one without a time or a position in numbers; give Point "
+            "features a date under time_utc or seconds under time_s, or a LineString a list of them"
         )
     return [(f"waypoint {k + 1}", *point) for k, point in enumerate(found)]
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simcore import Horizon, InputError, read_mask, site_horizon, write_mask
+from simcore import Horizon, InputError, SimcoreWarning, read_mask, site_horizon, write_mask
 
 PAIRS = "0 1.5\n90 -2.25\n180 10\n270 4\n360 1.5\n"
 STK = f"stk.v.11.0\nBEGIN AzElMask\nNumberOfPoints 5\nBEGIN AzElMaskData\n{PAIRS}"
@@ -62,6 +62,11 @@ def test_masks_as_people_save_them(tmp_path, text, encoding):
 def test_uneven_points_keep_their_steps_and_join_across_north(tmp_path):
     horizon = read(tmp_path, "az,el\n10,2\n100,2\n100,30\n100.5,30\n100.5,0\n350,0\n")
     assert horizon.at([0, 99.9, 100.1, 100.4, 100.6]) == pytest.approx([1, 2, 30, 30, 0])
+
+
+def test_a_table_that_stops_short_earns_a_warning(tmp_path):
+    with pytest.warns(SimcoreWarning, match="leaves out 161° of azimuth"):
+        read(tmp_path, "az,el\n" + "".join(f"{k},1\n" for k in range(200)))
 
 
 @pytest.mark.parametrize(
