@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
+from rasterio.errors import RasterioError
 
 from simcore.core.errors import InputError
 from simcore.core.types import Floats, Ints
@@ -46,15 +47,21 @@ def raster_bytes(grid: Grid, azimuths: int) -> int:
 
 
 @contextmanager
+def _create(path: Path, **profile: Any) -> Iterator[Any]:
+    try:
+        with gdal_settings(), rasterio.open(path, "w", **profile) as dataset:
+            yield dataset
+    except RasterioError as error:
+        raise InputError(f"cannot write the raster in {path.parent}; free some space") from error
+
+
+@contextmanager
 def write_horizons(
     path: Path, grid: Grid, azimuths: int, mast_m: float, dem_names: Sequence[str]
 ) -> Iterator[BandWriter]:
     """Create the first page. It is not compressed, which would take longer than the sweep."""
     profile = _layout(grid) | {"count": azimuths, "dtype": "int16", "nodata": HOLE}
-    with (
-        gdal_settings(),
-        rasterio.open(path, "w", interleave="band", bigtiff="if_safer", **profile) as dataset,
-    ):
+    with _create(path, interleave="band", bigtiff="if_safer", **profile) as dataset:
         dataset.scales, dataset.units = [STEP_DEG] * azimuths, ["degree"] * azimuths
         dataset.descriptions = [f"{360 * k / azimuths:g} deg from +y" for k in range(azimuths)]
         dataset.update_tags(
@@ -76,7 +83,7 @@ def write_horizons(
 def write_ground(path: Path, grid: Grid) -> Iterator[Callable[[int, int, Floats], None]]:
     """Add the second page; yields a function of the first row and column, and the heights."""
     profile = _layout(grid) | {"count": 1, "dtype": "float32", "nodata": np.nan}
-    with gdal_settings(), rasterio.open(path, "w", append_subdataset=True, **profile) as dataset:
+    with _create(path, append_subdataset=True, **profile) as dataset:
         dataset.descriptions, dataset.units = [_GROUND], ["metre"]
 
         def write(row: int, column: int, ground_m: Floats) -> None:
