@@ -218,6 +218,15 @@ def test_a_changed_input_file_reuses_nothing(document, out, ran, tmp_path):
     assert data.load_wh.values.ravel() == pytest.approx([480.0, 480.0])
 
 
+def test_a_changed_orbit_file_is_read_again(document, out, tmp_path, assert_equals_single_runs):
+    path = tmp_path / "orbit.oem"
+    flown = dict(document, spacecraft=[{"name": "o", "orbit": {"kind": "file", "path": str(path)}}])
+    for radius_km in (2500.0, 3000.0):
+        simcore.export_orbit(simcore.load_scenario(document, {RADIUS: radius_km}), path, force=True)
+        result = simcore.sweep(flown, out, vary={APERTURE: [1]}, force=True)
+        assert_equals_single_runs(result, flown)
+
+
 def test_resume_extends_a_finished_sweep_but_never_drops_a_case(
     document, out, ran, assert_equals_single_runs
 ):

@@ -61,6 +61,23 @@ def test_workers_need_none_of_the_submitters_files(
         assert_equals_single_runs(result, document)
 
 
+def test_sizing_gives_the_same_on_the_cluster(client, document):
+    document["campaign"]["step_s"] = 60.0
+    bounds = {
+        "aperture_m": [1, 2],
+        "power_w": [2e3, 4e3],
+        "receiver_area_m2": [1],
+        "spacecraft": [1],
+    }
+    with pytest.warns(simcore.SimcoreWarning):
+        here, there = (
+            simcore.size(document, load_w=100.0, bounds=bounds, scheduler=scheduler)["search"]
+            for scheduler in (None, client)
+        )
+    assert here["feasible"]
+    assert here == there
+
+
 def test_cases_equal_single_runs_when_a_worker_is_killed(
     client, document, tmp_path, assert_equals_single_runs
 ):

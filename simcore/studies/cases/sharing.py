@@ -38,8 +38,9 @@ def digest(scenario: Scenario, salt: str = "") -> str:
 
 def keys_of(scenario: Scenario) -> Keys:
     campaign = scenario.campaign.model_dump(mode="json", exclude=_STEPPING)
+    contents = [sha256(path) for path in orbit_files(scenario)]
     return Keys(
-        _hash(campaign, [_geometric(craft) for craft in scenario.spacecraft]),
+        _hash(campaign, [_geometric(craft) for craft in scenario.spacecraft], contents),
         _hash(campaign, [_geometric(site) for site in scenario.sites]),
         _hash([str(path) for path in hardware_files(scenario)]),
     )
