@@ -8,6 +8,8 @@ import pytest
 import tomli_w
 
 import simcore
+from simcore.campaign.geometry import build_geometry
+from simcore.campaign.run import summarize_on
 from simcore.studies.sizing.assumptions import read_assumptions
 from simcore.studies.sizing.bounds import read_bounds
 
@@ -42,21 +44,14 @@ def brute_force(document, load_w, availability, assumed):
     """Every design by its own campaign, and weighed here from the documented rules."""
     document = dict(document, load={"power_w": load_w})
     document["constellations"] = [{**document.pop("spacecraft")[0], "count": 1}]
-    found = {}
+    found, geometries = {}, {}
     for aperture_m, power_w, area_m2, battery_wh, count in itertools.product(*GRID.values()):
-        summary = simcore.summarize(
-            simcore.load_scenario(
-                document,
-                {
-                    "transmitter.aperture_m": aperture_m,
-                    "transmitter.power_w": power_w,
-                    "receiver.area_m2": area_m2,
-                    "battery.capacity_wh": battery_wh,
-                    "constellations.0.count": count,
-                },
-            ),
-            threads=1,
-        )
+        changes = {"transmitter.aperture_m": aperture_m, "transmitter.power_w": power_w}
+        changes |= {"receiver.area_m2": area_m2, "battery.capacity_wh": battery_wh}
+        scenario = simcore.load_scenario(document, changes | {"constellations.0.count": count})
+        if count not in geometries:
+            geometries[count] = build_geometry(scenario).presampled()
+        summary = summarize_on(scenario, geometries[count])
         site = summary["sites"]["base"]
         met = min(site["availability"], site["energy_wh"] / site["load_wh"]) >= availability
         if met and not site["time_above_damage_limit_s"]:

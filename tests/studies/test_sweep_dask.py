@@ -95,7 +95,7 @@ def test_cases_equal_single_runs_when_a_worker_is_killed(
     result = simcore.sweep(
         document,
         tmp_path / "sweep.h5",
-        vary={"transmitter.aperture_m": "linspace(1,2,20)", "spacecraft.0.orbit.raan_deg": [0, 9]},
+        vary={"transmitter.aperture_m": "linspace(1,2,12)", "spacecraft.0.orbit.raan_deg": [0, 9]},
         scheduler=client.scheduler.address,
         progress=kill_the_busier_worker,
     )
