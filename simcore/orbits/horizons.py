@@ -56,8 +56,8 @@ def _read_header(header: str) -> tuple[Segment, tuple[float, float], int]:
             )
         return str(found[-1]).strip(' \t,;"') if found else default
 
-    kind = entry("OUTPUT TYPE", "NO VECTORS")
-    if not kind.startswith("GEOMETRIC CARTESIAN"):
+    kind = entry("OUTPUT TYPE", "GEOMETRIC" if "OUTPUT UNITS" in header else "NO VECTORS")
+    if not kind.startswith("GEOMETRIC") or "ELEMENTS" in kind:
         raise InputError(
             f"its output type is '{kind.lower()}'; ask Horizons for a vector table of geometric "
             "states (EPHEM_TYPE=VECTORS, VEC_CORR=NONE), and keep its header"

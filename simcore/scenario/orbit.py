@@ -169,7 +169,7 @@ class FileOrbit(Table):
     """An SPK, a CCSDS OEM (KVN or XML) or a JPL Horizons vector table, gzipped or not."""
     target: Annotated[
         str | None, BeforeValidator(lambda value: str(value) if type(value) is int else value)
-    ] = Field(None, max_length=200)
+    ] = Field(None, min_length=1, max_length=200)
     """Which object, if the file holds several: its name, or in an SPK its NAIF ID."""
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from simcore.campaign.link import pick
 from simcore.campaign.orbits import build_trajectory
 from simcore.core.errors import InputError, collect_warnings, warn
-from simcore.core.files import atomic_output, check_output
+from simcore.core.files import atomic_output
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
 from simcore.orbits import spice, spk
@@ -24,6 +24,7 @@ from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import MOON_RADIUS_KM
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
+from simcore.scenario.outputs import check_output_of
 
 MAX_EXPORTED_STATES = 50_000_000
 _FORMATS = {".bsp": "spk", ".spk": "spk", ".oem": "oem"}
@@ -141,10 +142,7 @@ def _check_options(scenario: Scenario, step_s: float | None, naif_id: int) -> No
 def _check_target(scenario: Scenario, output: PathLike, force: bool) -> Path:
     if Path(output).suffix.lower() not in _FORMATS:
         raise InputError(f"cannot tell the format of {output}; end its name in .bsp or .oem")
-    target = check_output(output, force)
-    if target.exists() and any(target.samefile(path) for path in scenario.input_files()):
-        raise InputError(f"{target} is one of the scenario's inputs; choose another output")
-    return target
+    return check_output_of(scenario, output, force)
 
 
 def _write(path: Path, name: str, arcs: Iterator[Arc], naif_id: int) -> None:

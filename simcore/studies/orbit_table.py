@@ -6,12 +6,13 @@ from typing import Any
 
 from simcore.campaign.run import summarize
 from simcore.core.errors import InputError
-from simcore.core.files import atomic_output, check_output
+from simcore.core.files import atomic_output
 from simcore.core.tables import write_table
 from simcore.core.types import PathLike
 from simcore.scenario.load import ScenarioLike, load_scenario, ready_scenarios
 from simcore.scenario.model import Scenario
 from simcore.scenario.orbit import Orbit
+from simcore.scenario.outputs import check_output_of
 from simcore.studies.orbit import export_orbit
 
 #: Each column's heading, scale and format in Markdown.
@@ -45,7 +46,7 @@ def compare_orbits(
     if output is not None:
         if Path(output).suffix.lower() not in (".csv", ".md"):
             raise InputError(f"cannot tell the format of {output}; end its name in .csv or .md")
-        check_output(output, force)
+        check_output_of(scenario, output, force)
     sources = orbits or [name for name in ready_scenarios() if name.startswith("orbit_")]
     lent = [(Path(source).stem, load_scenario(source).spacecraft[0].orbit) for source in sources]
     rows = []
