@@ -92,25 +92,34 @@ def _rates(_time: float, values: Floats) -> Floats:
 
 
 def _half_orbit(halo: Halo, dense: bool = False) -> Any:
-    start = np.vstack([[halo.x, 0.0, halo.z, 0.0, halo.vy, 0.0], np.eye(6)[::2]])
+    """The flight from apolune until y is next zero."""
+
+    def crossing(time: float, values: Floats) -> float:
+        return float(values[1]) if time else halo.vy
+
+    crossing.terminal = True  # type: ignore[attr-defined]
+    start = np.vstack([[halo.x, 0.0, halo.z, 0.0, halo.vy, 0.0], np.eye(6)[::2]]).ravel()
     # The derivatives only steer Newton's method, so they do not set the step.
-    floor = np.repeat([1e-14, 1e3, 1e3, 1e3], 6)
-    span = (0.0, halo.period / 2)
-    return solve_ivp(_rates, span, start.ravel(), "DOP853", None, dense, rtol=1e-13, atol=floor)
+    limits = {"rtol": 1e-13, "atol": np.repeat([1e-14, 1e3, 1e3, 1e3], 6)}
+    span = (0.0, halo.period)
+    return solve_ivp(_rates, span, start, "DOP853", dense_output=dense, events=crossing, **limits)
 
 
 def correct(guess: Halo, hold: str) -> Halo:
     """The periodic orbit near `guess` that has the same value of the field `hold`."""
-    free = [k for k, name in enumerate(Halo._fields) if name != hold]
+    held = Halo._fields.index(hold)
     values = np.array(guess)
     for _ in range(25):
-        end = _half_orbit(Halo(*values)).y[:, -1]
+        flight = _half_orbit(Halo(*values))
+        end, values[3] = flight.y[:, -1], 2.0 * flight.t[-1]
         # By symmetry it is periodic if y, vx and vz vanish after half a period.
-        slopes = np.vstack([end[6:].reshape(3, 6), 0.5 * _rates(0.0, end)[:6]])[free, 1::2]
-        change = np.linalg.solve(slopes.T, -end[1:6:2])
-        values[free] += change
-        if np.abs(change).max() < 1e-10:
-            return Halo(*values.tolist())
+        slopes = np.vstack([end[6:].reshape(3, 6), 0.5 * _rates(0.0, end)[:6]])[:, 1::2]
+        equations = np.vstack([slopes.T, np.eye(4)[held]])
+        change = np.linalg.solve(equations, np.append(-end[1:6:2], guess[held] - values[held]))
+        values += change
+        # Newton's method squares the error, so the next change would be lost in rounding.
+        if np.abs(change).max() < 1e-9:
+            return Halo(*values.tolist())._replace(**{hold: guess[held]})
     raise ArithmeticError(f"no periodic orbit was found near {guess}")
 
 
