@@ -1,6 +1,7 @@
 """An elevation model: a grid, and a way to read any part of it as heights."""
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,11 +49,24 @@ def open_dem(source: PathLike, units: str | None = None, crs: str | None = None)
     return open_dem_file(path, units, crs)
 
 
+def _smooth_slivers(heights_m: Heights) -> None:
+    """Average each row of a global grid over half the distance between rows.
+
+    Near a pole the columns are metres apart, and the noise between them would stand as cliffs.
+    """
+    for row, values_m in enumerate(heights_m):
+        cosine = math.sin(math.pi * (row + 0.5) / len(heights_m))
+        if half := int(0.25 / cosine):
+            sums_m = np.cumsum(np.pad(values_m, (half + 1, half), mode="wrap"), dtype=float)
+            values_m[:] = (sums_m[2 * half + 1 :] - sums_m[: len(values_m)]) / (2 * half + 1)
+
+
 @functools.cache
 def _coarse() -> Dem:
     with np.load(coarse_path()) as archive:
         heights_m = archive["elev_km"] * np.float32(1e3)
     step_deg = 180.0 / len(heights_m)
+    _smooth_slivers(heights_m)
 
     def read(rows: Span, columns: Span, shape: tuple[int, int]) -> Heights:
         picks = (

@@ -13,6 +13,7 @@ from simcore.physics.constants import MOON_RADIUS_M
 from simcore.physics.sightline import elevation_tangent, grazing_arc_tangent
 from simcore.physics.sphere import local_axes, smooth_horizon_deg
 from simcore.terrain.dem import HIGHEST_M
+from simcore.terrain.grid import Cylindrical
 from simcore.terrain.horizon import AZIMUTHS, Horizon, check_place, check_view, smooth_horizon
 from simcore.terrain.nest import DemSources, Terrain
 from simcore.terrain.surface import REACH, Ray, Surface, along, ground_at, sample
@@ -25,6 +26,8 @@ _NOTHING = -1e30
 _STEP_SHARE = 0.04
 _GOLDEN = (3.0 - math.sqrt(5.0)) / 2.0
 _WORTH_A_WARNING_DEG = 0.05
+# Beyond this, a square of latitude and longitude is over 30 times as long as it is wide.
+_SLIVER_LATITUDE_DEG = 88.1
 
 
 @equation
@@ -95,6 +98,7 @@ def trace(
             f"latitude {lat_deg:g}°, longitude {lon_deg:g}° is outside {terrain.names}, or in a "
             "hole; check lat_deg and lon_deg, or add a DEM that covers it, such as coarse"
         )
+    _warn_of_slivers(terrain, lat_deg, pixel_m)
     azimuth = np.linspace(0.0, 2.0 * np.pi, azimuths, endpoint=False)[:, None]
     # Nothing nearer than a twentieth of the mast can show; with no mast, the slope underfoot does.
     first = max(min(0.05 * mast_m, 0.25 * pixel_m), 1e-4 * pixel_m) / MOON_RADIUS_M
@@ -104,12 +108,22 @@ def trace(
     elevation_deg = np.where(
         tangent > _NOTHING, np.degrees(np.arctan(tangent)), smooth_horizon_deg(mast_m)
     )
-    at_risk = could_rise(eye_m, missing, elevation_deg)
+    at_risk = _could_rise(eye_m, missing, elevation_deg)
     horizon = Horizon(lat_deg, lon_deg, ground_m, mast_m, elevation_deg)
     return horizon, np.where(at_risk, missing * MOON_RADIUS_M, np.inf)
 
 
-def could_rise(eye_m: float, arc: Floats, elevation_deg: Floats) -> Floats:
+def _warn_of_slivers(terrain: Terrain, lat_deg: float, pixel_m: float) -> None:
+    for dem in terrain.dems if abs(lat_deg) > _SLIVER_LATITUDE_DEG else ():
+        is_underfoot = math.isclose(dem.grid.pixel_m, pixel_m)
+        if is_underfoot and isinstance(dem.grid.projection, Cylindrical) and not dem.is_coarse:
+            warn(
+                f"{dem.name} is in latitude and longitude, so this near a pole its pixels are "
+                "slivers whose noise can stand as cliffs; use a polar DEM"
+            )
+
+
+def _could_rise(eye_m: float, arc: Floats, elevation_deg: Floats) -> Floats:
     """Whether the Moon's highest ground, at or beyond the tangent `arc`, would show."""
     worst = np.maximum(arc, grazing_arc_tangent(eye_m, HIGHEST_M))
     limit_deg = np.degrees(np.arctan(elevation_tangent(eye_m, HIGHEST_M, worst)))

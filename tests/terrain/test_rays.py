@@ -112,6 +112,7 @@ def _global_dem(path, west_deg):
     return write_dem(path, heights, Affine(0.5, 0, west_deg, 0, -0.5, 90), LAT_LON)
 
 
+@pytest.mark.filterwarnings("ignore:.*slivers")
 @pytest.mark.parametrize("place", [(10.0, 0.1), (-30.0, 179.9), (-90.0, 0.0), (88.0, -179.0)])
 def test_the_seam_of_a_global_grid_does_not_show(tmp_path, monkeypatch, place):
     dems = [_global_dem(tmp_path / f"{west}.tif", west) for west in (0, -180)]
@@ -127,6 +128,17 @@ def test_the_seam_of_a_global_grid_does_not_show(tmp_path, monkeypatch, place):
 def test_the_pole_of_the_coarse_grid_has_one_height():
     heights = [site_horizon("coarse", -90, lon, azimuths=1).ground_m for lon in (0, 100, 250)]
     assert np.ptp(heights) < 0.01
+
+
+@pytest.mark.parametrize("lat_deg", [-89.99, -89.95, -89.9, 89.9, 89.99])
+def test_the_coarse_grid_has_no_false_cliffs_near_a_pole(lat_deg):
+    for lon_deg in (0.0, 100.0, 180.0):
+        assert site_horizon("coarse", lat_deg, lon_deg, azimuths=12).elevation_deg.max() < 30.0
+
+
+def test_a_users_grid_of_latitude_and_longitude_earns_a_warning_near_a_pole(tmp_path):
+    with pytest.warns(SimcoreWarning, match="slivers.*use a polar DEM"):
+        site_horizon(_global_dem(tmp_path / "a.tif", 0), -89.5, 0.0, azimuths=1)
 
 
 def test_the_finest_dem_with_data_counts_whatever_the_order(tmp_path):
