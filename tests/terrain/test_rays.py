@@ -132,8 +132,9 @@ def test_the_pole_of_the_coarse_grid_has_one_height():
 
 @pytest.mark.parametrize("lat_deg", [-89.99, -89.95, -89.9, 89.9, 89.99])
 def test_the_coarse_grid_has_no_false_cliffs_near_a_pole(lat_deg):
+    """Shackleton's wall is among these places; no large slope stands above the angle of repose."""
     for lon_deg in (0.0, 100.0, 180.0):
-        assert site_horizon("coarse", lat_deg, lon_deg, azimuths=12).elevation_deg.max() < 30.0
+        assert site_horizon("coarse", lat_deg, lon_deg, azimuths=12).elevation_deg.max() < 35.0
 
 
 def test_a_users_grid_of_latitude_and_longitude_earns_a_warning_near_a_pole(tmp_path):
