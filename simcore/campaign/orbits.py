@@ -8,7 +8,7 @@ from simcore.core.errors import InputError, warn
 from simcore.core.types import Floats
 from simcore.orbits import spice
 from simcore.orbits.cache import cached_orbit
-from simcore.orbits.ephemeris_halo import fly_halo, generated_end_et
+from simcore.orbits.ephemeris_halo import QUIET_M_S_PER_YEAR, fly_halo, generated_end_et
 from simcore.orbits.files import read_orbit
 from simcore.orbits.flight import fly
 from simcore.orbits.frames import frozen_axes
@@ -22,7 +22,7 @@ from simcore.orbits.kepler import (
     osculating_elements,
 )
 from simcore.orbits.propagator import Forces
-from simcore.orbits.shadow import clear_phases
+from simcore.orbits.shadow import clearest_phase
 from simcore.orbits.threebody import LENGTH_UNIT_KM, TIME_UNIT_S, find_halo
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, HOUR_S, MOON_RADIUS_KM
@@ -118,11 +118,11 @@ def _halo(orbit: NrhoOrbit | HaloOrbit, start_et: float, end_et: float) -> Traje
     mapped = MappedHalo(halo, orbit.family == "southern", start_et, orbit.phase_deg or 0.0)
     end_et, avoid = generated_end_et(start_et, end_et, mapped.period_s), orbit.phase_deg is None
     if orbit.model == "three-body":
-        return clear_phases(mapped, end_et)[0] if avoid else mapped
+        return clearest_phase(mapped, end_et) if avoid else mapped
     forces = _forces(orbit.gravity_degree, _DEFAULT_HALO_DEGREE, orbit.solar_pressure)
     trajectory = cached_orbit(fly_halo, start_et, end_et, mapped, avoid, forces)
     facts, name = trajectory.facts(), f"the {mapped.period_s / DAY_S:.2f}-day {orbit.kind}"
-    if (cost_m_s := facts["correction_delta_v_m_s_per_year"]) > 1.0:
+    if (cost_m_s := facts["correction_delta_v_m_s_per_year"]) > QUIET_M_S_PER_YEAR:
         warn(f"{name} has no free path in the ephemeris model; it burns {cost_m_s:.3g} m/s a year")
     if avoid and orbit.kind == "nrho" and facts["earth_shadow_clearance_km"] < 0.0:
         warn(f"{name} meets the Earth's shadow in time, even at its clearest phase")

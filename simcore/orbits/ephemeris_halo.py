@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from simcore.orbits.halo import MappedHalo
 from simcore.orbits.hermite import Arc
 from simcore.orbits.piecewise import Leg, Piecewise
 from simcore.orbits.propagator import Forces, Propagator
-from simcore.orbits.shadow import clear_phases, retimed, shadow_clearance_km
-from simcore.orbits.shooting import join_up
+from simcore.orbits.shadow import clearest_phase, evasive_leads, run_ahead, shadow_clearance_km
+from simcore.orbits.shooting import join_up, steer
 from simcore.orbits.trajectory import YEAR_S
 from simcore.physics.constants import DAY_S
 
+#: Corrections below this are small beside any real station-keeping.
+QUIET_M_S_PER_YEAR = 1.0
 # Revolutions beyond each end, which take up the freedom that the ends have.
 _SPARE_TURNS = 6
 _LONGEST_LEG_S = 1.7 * DAY_S
@@ -43,50 +45,58 @@ def fly_halo(
     forces: Forces,
 ) -> dict[str, Any]:
     """Find the orbit near `guess`, at its clearest phase if asked, and return its figures."""
-    attempts = _attempts(guess, end_et, forces)
-    best = next(attempts) if avoid_shadow else _find(guess, end_et, forces)
-    while avoid_shadow and -_NEAR_MISS_KM < best.clearance_km < 0.0:
-        if not (found := next(attempts, None)):
-            break
-        best = max(best, found, key=lambda attempt: attempt.clearance_km)
-    for arc in best.arcs:
-        keep(arc)
-    return best.facts | {"earth_shadow_clearance_km": best.clearance_km}
-
-
-class _Found(NamedTuple):
-    arcs: list[Arc]
-    flown: Piecewise
-    clearance_km: float
-    facts: dict[str, Any]
-
-
-def _attempts(guess: MappedHalo, end_et: float, forces: Forces) -> Iterator[_Found]:
-    """The true orbit runs hours ahead of its guess or behind, which can undo a narrow escape."""
-    for phased in clear_phases(guess, end_et)[:2]:
-        yield (found := _find(phased, end_et, forces))
-        if (better := retimed(found.flown, phased, end_et)) != phased:
-            yield _find(better, end_et, forces)
-
-
-def _find(guess: MappedHalo, end_et: float, forces: Forces) -> _Found:
-    start_et = guess.epoch_et
+    guess = clearest_phase(guess, end_et) if avoid_shadow else guess
     patch_et = _patch_et(guess, end_et)
-    propagator, times_s = Propagator(forces, patch_et[0], patch_et[-1]), patch_et - patch_et[0]
-    points = join_up(propagator, times_s, guess.unstretched_states(patch_et))
+    propagator = Propagator(forces, patch_et[0], patch_et[-1])
+    points = join_up(propagator, patch_et - patch_et[0], guess.unstretched_states(patch_et))
+    orbit = _Patched(propagator, patch_et, points, start_et, end_et)
+    orbit = _evading(orbit, start_et, end_et) if avoid_shadow else orbit
+    for arc in orbit.arcs:
+        keep(arc)
     # A revolution more on each side gives even the shortest span a period to measure.
-    first, last = np.searchsorted(patch_et, [start_et - guess.period_s, end_et + guess.period_s])
-    legs = [propagator.fly(points[k], *times_s[k : k + 2])[0] for k in range(first, last)]
-    arrivals = np.array([leg.states[-1] for leg in legs])
-    burns_km_s = np.linalg.norm((arrivals - points[first + 1 : last + 1])[:, 3:], axis=1)
-    arcs = list(_arcs(legs, burns_km_s))
-    flown = Piecewise("the halo", [Leg(arc.et[0], arc.et[-1], arc.at) for arc in arcs])
-    years = (patch_et[last] - patch_et[first]) / YEAR_S
-    facts = _shape(_joined(legs), guess.period_s) | {
+    first, last = np.searchsorted(orbit.et, [start_et - guess.period_s, end_et + guess.period_s])
+    return _shape(_joined(orbit.legs[first:last]), guess.period_s) | {
         "phase_deg": guess.phase_deg,
-        "correction_delta_v_m_s_per_year": float(1e3 * burns_km_s.sum() / years),
+        "earth_shadow_clearance_km": orbit.clearance_km,
+        "correction_delta_v_m_s_per_year": orbit.cost_m_s_per_year,
     }
-    return _Found(arcs, flown, shadow_clearance_km(flown, start_et, end_et), facts)
+
+
+class _Patched:
+    """The flights between patch points, with their cost and their clearance of the shadow."""
+
+    def __init__(
+        self, propagator: Propagator, et: Floats, points: Floats, start_et: float, end_et: float
+    ) -> None:
+        self.propagator, self.et = propagator, et
+        times_s = et - propagator.start_et
+        self.legs = [propagator.fly(points[k], *times_s[k : k + 2])[0] for k in range(len(et) - 1)]
+        arrivals = np.array([leg.states[-1] for leg in self.legs])
+        burns_km_s = np.linalg.norm((arrivals - points[1:])[:, 3:], axis=1)
+        self.arcs = list(_arcs(self.legs, burns_km_s))
+        self.flown = Piecewise("the halo", [Leg(a.et[0], a.et[-1], a.at) for a in self.arcs])
+        self.cost_m_s_per_year = float(1e3 * burns_km_s.sum() * YEAR_S / np.ptp(et))
+        self.clearance_km = shadow_clearance_km(self.flown, start_et, end_et)
+
+
+def _evading(orbit: _Patched, start_et: float, end_et: float) -> _Patched:
+    """Over many years no one phase may clear every eclipse, so the phase is eased to and fro."""
+    for _ in range(3):
+        if not -_NEAR_MISS_KM < orbit.clearance_km < 0.0:
+            break
+        et, propagator = orbit.et[1:-1], orbit.propagator
+        leads_s = np.interp(et, *evasive_leads(orbit.flown, start_et, end_et))
+        points = steer(propagator, et - propagator.start_et, run_ahead(orbit.flown, et, leads_s))
+        if points is None:
+            break
+        steered = _Patched(propagator, et, points, start_et, end_et)
+        if (
+            steered.cost_m_s_per_year > QUIET_M_S_PER_YEAR
+            or steered.clearance_km < orbit.clearance_km
+        ):
+            break
+        orbit = steered
+    return orbit
 
 
 def _patch_et(guess: MappedHalo, end_et: float) -> Floats:

@@ -12,6 +12,8 @@ from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, EARTH_RADIUS_M, HOUR_S, SUN_RADIUS_M
 
 _PHASE_STEP_DEG = 2.0
+_MARGIN_KM = 1000.0
+_LONGEST_LEAD_S = 8 * HOUR_S
 # The Moon takes this long to move by the widest halo's half-width and the shadow's.
 _AROUND_FULL_MOON_S = 16 * HOUR_S
 
@@ -47,8 +49,8 @@ def shadow_clearance_km(trajectory: Trajectory, start_et: float, end_et: float) 
     return float(_clearance_km(trajectory.positions_km(et), earth_km, sun_km).min())
 
 
-def clear_phases(orbit: MappedHalo, end_et: float) -> list[MappedHalo]:
-    """`orbit` at each phase that is farther from the shadow than its neighbours, the best first."""
+def clearest_phase(orbit: MappedHalo, end_et: float) -> MappedHalo:
+    """`orbit` at the phase that stays farthest from the shadow."""
     et = _near_full_moons(orbit.epoch_et, end_et, HOUR_S)
     axes = earth_moon_axes(et)
     scale_km = np.linalg.norm(axes[:, :, :1], axis=1)
@@ -58,19 +60,27 @@ def clear_phases(orbit: MappedHalo, end_et: float) -> list[MappedHalo]:
     least_km = np.array(
         [_clearance_km(scale_km * p.rotating(et), earth_km, sun_km).min() for p in phases]
     )
-    peaks = (least_km >= np.roll(least_km, 1)) & (least_km >= np.roll(least_km, -1))
-    return [phases[k] for k in np.argsort(-least_km, kind="stable") if peaks[k]]
+    return phases[int(least_km.argmax())]
 
 
-def retimed(flown: Trajectory, guess: MappedHalo, end_et: float) -> MappedHalo:
-    """`guess` at the nearby phase that looks clearest, going by the true orbit found from it."""
-    et = _near_full_moons(guess.epoch_et, end_et, HOUR_S / 2)
-    earth_km, sun_km = (spice.body_position_km(body, et) for body in ("EARTH", "SUN"))
-    axes, least_km = earth_moon_axes(et), {}
-    for lead_deg in range(-12, 13):
-        later_et = et + lead_deg / 360.0 * guess.period_s
-        turned = np.linalg.solve(earth_moon_axes(later_et), flown.positions_km(later_et)[..., None])
-        least_km[lead_deg] = _clearance_km((axes @ turned)[..., 0], earth_km, sun_km).min()
-    return replace(
-        guess, phase_deg=(guess.phase_deg + max(least_km, key=least_km.__getitem__)) % 360
-    )
+def run_ahead(flown: Trajectory, et: Floats, lead_s: Floats | float) -> Floats:
+    """The states that `flown` would have if it went round `lead_s` sooner."""
+    now, later = earth_moon_axes(et), earth_moon_axes(et + lead_s)
+    now, later = (axes / np.linalg.norm(axes, axis=1, keepdims=True) for axes in (now, later))
+    return np.asarray(flown.states(et + lead_s).reshape(-1, 2, 3) @ later @ now.mT).reshape(-1, 6)
+
+
+def evasive_leads(flown: Trajectory, start_et: float, end_et: float) -> tuple[Floats, Floats]:
+    """The full moons that bring the shadow near, and the least lead in seconds that clears each."""
+    et = _near_full_moons(start_et, end_et, HOUR_S / 2)
+    et = et.reshape(-1, 1 + round(4 * _AROUND_FULL_MOON_S / HOUR_S))
+
+    def least_km(et: Floats, lead_s: float) -> Floats:
+        bodies_km = (spice.body_position_km(body, et.ravel()) for body in ("EARTH", "SUN"))
+        positions_km = run_ahead(flown, et.ravel(), lead_s)[:, :3]
+        return np.asarray(_clearance_km(positions_km, *bodies_km).reshape(et.shape).min(axis=1))
+
+    et = et[least_km(et, 0.0) < 4 * _MARGIN_KM]
+    leads_s = np.array(sorted(np.linspace(-_LONGEST_LEAD_S, _LONGEST_LEAD_S, 33), key=abs))
+    enough_km = np.minimum([least_km(et, lead_s) for lead_s in leads_s], _MARGIN_KM)
+    return et.mean(axis=1), leads_s[enough_km.argmax(axis=0)]

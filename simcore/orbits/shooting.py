@@ -20,6 +20,8 @@ _UNITS = np.repeat([LENGTH_UNIT_KM, LENGTH_UNIT_KM / TIME_UNIT_S], 3)
 _CLOSED = 1e-12
 _NUDGE = 1e-8
 _SLACKS = (1e-2, 5e-4, 2e-5, 1e-6, 3e-8, 1e-9)
+# Drifts that take a year or more are then cheaper to follow than to iron out.
+_STEERING_SLACK = 1e-6
 _LONGEST_MOVE = 0.04
 _SETTLED_MOVE = 0.02
 # The derivatives cost six flights, and serve until the points have moved this far.
@@ -106,3 +108,10 @@ def join_up(propagator: Propagator, times_s: Floats, guess: Floats) -> Floats:
                 'change its size or phase_deg, or use model = "three-body"'
             )
     return np.asarray(chain.points * _UNITS)
+
+
+def steer(propagator: Propagator, times_s: Floats, wanted: Floats) -> Floats | None:
+    """States that follow the slow drift in `wanted`, a nearly joined orbit, by tiny burns."""
+    chain = _Chain(propagator, times_s, wanted / _UNITS)
+    settled = all(chain.settle(wanted / _UNITS, _STEERING_SLACK) for _ in range(3))
+    return np.asarray(chain.points * _UNITS) if settled and chain.close(_SLACKS[0]) else None

@@ -72,8 +72,11 @@ def kernels(extra: Sequence[Path] = ()) -> Iterator[None]:
 def _read_pool() -> dict[str, Any]:
     pool: dict[str, Any] = {}
     with spiceypy.no_found_check():
-        # Asked for page by page, gnpool never says that the names have run out.
-        names, found = spiceypy.gnpool("*", 0, _MOST_POOL_NAMES, 33)
+        # gnpool cannot be read page by page, and a large buffer is slow to make.
+        for room in (16, 512, _MOST_POOL_NAMES):
+            names, found = spiceypy.gnpool("*", 0, room, 33)
+            if not found or len(names) < room:
+                break
         for name in names if found else ():
             size, kind, _ = spiceypy.dtpool(name)
             read = spiceypy.gcpool if kind == "C" else spiceypy.gdpool

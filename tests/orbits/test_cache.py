@@ -121,7 +121,7 @@ def test_a_long_orbit_stays_on_disk(fly, start_et):
 def test_the_callers_kernel_pool_is_left_as_found(document, tmp_path, empty_cache, fails):
     def pool():
         files = [spiceypy.kdata(k, "ALL")[0] for k in range(spiceypy.ktotal("ALL"))]
-        names = sorted(spiceypy.gnpool("*", 0, 500))
+        names = sorted(spiceypy.gnpool("*", 0, 1000))
         earth_km = spiceypy.spkpos("EARTH", 0.0, "J2000", "NONE", "MOON")[0].tolist()
         return files, names, earth_km, spiceypy.gdpool("DELTET/DELTA_T_A", 0, 1).tolist()
 
@@ -131,6 +131,8 @@ def test_the_callers_kernel_pool_is_left_as_found(document, tmp_path, empty_cach
         spiceypy.furnsh([leapseconds, planets])
         spiceypy.pdpool("DELTET/DELTA_T_A", [1.0])
         spiceypy.pcpool("MISSION", ["relay"])
+        for number in range(600 * fails):
+            spiceypy.pdpool(f"SETTING_{number}", [1.0])
         before = pool()
         export_orbit(document, tmp_path / "orbit.bsp")
         document["spacecraft"][0]["orbit"] = {"kind": "file", "path": tmp_path / "orbit.bsp"}

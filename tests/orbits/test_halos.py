@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import spiceypy
@@ -98,6 +100,20 @@ def test_the_clearance_of_the_shadow_agrees_with_spice(fly, start_et):
         assert shaded == (shadow_clearance_km(orbit, *span_et) < 0.0)
         outcomes.add(shaded)
     assert outcomes == {True, False}
+
+
+def test_an_orbit_that_grazes_the_shadow_is_steered_clear(document, empty_cache, monkeypatch):
+    document["campaign"] |= {"start": "2069-12-11", "duration_days": 90.0, "step_s": 60.0}
+    document["spacecraft"][0]["orbit"] = {"kind": "nrho", "family": "northern", "phase_deg": 260.0}
+    grazing = summarize(document)["spacecraft"]["orbiter"]
+    del document["spacecraft"][0]["orbit"]["phase_deg"]
+    monkeypatch.setattr(
+        "simcore.orbits.ephemeris_halo.clearest_phase",
+        lambda orbit, _: replace(orbit, phase_deg=260.0),
+    )
+    steered = summarize(document)["spacecraft"]["orbiter"]
+    assert grazing["earth_shadow_clearance_km"] < 0.0 < steered["earth_shadow_clearance_km"]
+    assert steered["correction_delta_v_m_s_per_year"] < 1.0
 
 
 def test_a_halo_near_the_end_of_the_ephemeris_is_refused_with_the_reason(document):
