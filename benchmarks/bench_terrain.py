@@ -25,9 +25,9 @@ from simcore import horizon_map
 from simcore.terrain.geofiles import geotiff_profile
 from simcore.terrain.grid import SOUTH_POLAR, Grid
 
-# Half the usual number of directions, and a prime.
-PIXEL_M, AZIMUTHS = 240.0, 181
-PEER_AZIMUTHS_DEG = (17.0, -118.0)
+# A prime number of directions, so that only the first lies along the grid.
+PIXEL_M, AZIMUTHS = 240.0, 151
+PEER_AZIMUTHS_DEG = (17.0, 74.0, -118.0, -161.0)
 HUGE_SIDE = 40_000
 _PEAK = """
 import warnings, simcore

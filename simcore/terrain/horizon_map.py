@@ -41,6 +41,10 @@ def tile_bands(
     tile: Tile, azimuths: int, pool: Executor, threads: int
 ) -> Iterator[NDArray[np.int16]]:
     """A tile's bands in order, with only a few in memory at a time."""
+    if threads == 1:
+        # The caller writes each band; with a worker beside it, that would be two threads.
+        yield from (sweep_tile(tile, 360.0 * band / azimuths) for band in range(azimuths))
+        return
     pending: deque[Future[NDArray[np.int16]]] = deque()
     for band in range(azimuths):
         pending.append(pool.submit(sweep_tile, tile, 360.0 * band / azimuths))

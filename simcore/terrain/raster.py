@@ -22,9 +22,9 @@ from simcore.core.version import __version__
 from simcore.terrain.geofiles import gdal_settings, geotiff_profile, open_raster, read_grid
 from simcore.terrain.grid import Grid, direction
 from simcore.terrain.horizon import AZIMUTHS, HOLE, STEP_DEG
+from simcore.terrain.region import BLOCK
 
 FORMAT_VERSION = 1
-BLOCK = 128
 _GROUND = "ground_m"
 
 #: Takes a band from 0, the first row and column, and counts of STEP_DEG.

@@ -28,6 +28,8 @@ MAX_MAP_CELLS = 2_000_000_000
 MAX_CELL_M = 20_000.0
 #: From the centre of the map's projection: about 45° of arc.
 MAX_OFFSET_KM = 1500.0
+#: The side of a block of cells in a raster file.
+BLOCK = 128
 _MOST_STRIDE, _TILE_PIXELS = 32, 1024
 # A straight line on the map turns away from a great circle; across a tile, by at most this.
 _TURN_RAD = math.radians(0.25)
@@ -52,7 +54,10 @@ class Region:
         grid = self.grid
         turn_m = 2.0 * MOON_RADIUS_M**2 * _TURN_RAD / _offset_m(grid.projection, _box(grid))
         side = int(min(most_cells, _TILE_PIXELS / self.stride, max(turn_m / grid.dx, 8)))
-        rows, columns = (math.ceil(size / math.ceil(size / side)) for size in grid.shape)
+        # Even tiles of whole blocks, since a block that two tiles share is written twice.
+        unit = BLOCK if side >= BLOCK else 1
+        blocks = (math.ceil(size / unit) for size in grid.shape)
+        rows, columns = (unit * math.ceil(n / math.ceil(n / (side // unit))) for n in blocks)
         for row in range(0, grid.rows, rows):
             for column in range(0, grid.columns, columns):
                 shape = min(rows, grid.rows - row), min(columns, grid.columns - column)
