@@ -17,6 +17,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.benchmark
+	$(BIN)/python -m pip install --quiet --no-build-isolation topocalc
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:

@@ -18,7 +18,7 @@ _DEGREE, _PIECE_S = 9, 600.0
 
 
 def write_chebyshev_spk(geometry: Geometry, duration_s: float, path: Path) -> None:
-    """The first spacecraft as SPK type 2, which is the quickest to read, and Skyfield's only one."""
+    """The first spacecraft as SPK type 2: the quickest to read, and one that Skyfield takes."""
     pieces, nodes = int(duration_s / _PIECE_S) + 1, chebyshev.chebpts1(_DEGREE + 1)
     start_et = geometry.start_et
     et = start_et + _PIECE_S * (np.arange(pieces)[:, None] + 0.5 * (nodes + 1))

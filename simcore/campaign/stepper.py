@@ -71,7 +71,8 @@ class Stepper:
             self.event_j = np.zeros(len(span.events.time_s))
         work = partial(self._batch, span, self._wanted(span), crew.threads == 1)
         while self.time_s < span.end_s:
-            start_s, jobs = self.time_s, []
+            start_s = self.time_s
+            jobs: list[Callable[[Turn], None]] = []
             batch = int(self.state.clock["step"][0]) // self._batch_steps
             while start_s < span.end_s and len(jobs) < self._round_batches:
                 end_s = min((batch + 1) * self._batch_steps * self._step_s, span.end_s)
@@ -119,9 +120,9 @@ class Stepper:
             slots = 1 if alone else self._batch_steps // BLOCK
             local.ahead = np.empty((slots, self._ahead_links, 2, BLOCK))
             local.tape = np.empty((len(self.carry), self._batch_steps // self._stride + 2))
-        steps = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
+        step, end = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
         held, first_block = np.full(len(local.ahead), -1), self._first_block(span)
-        ahead = Ahead(local.ahead, held, wanted, first_block, *steps, local.rows)
+        ahead = Ahead(local.ahead, held, wanted, first_block, step, end, local.rows)
         local.tape.fill(0.0)
         tape = Tape(local.tape, self._row, first_step // self._stride)
         last = end_s == self.setup.geometry.duration_s
