@@ -47,7 +47,9 @@ def build_app() -> typer.Typer:
     )
     for found in pkgutil.iter_modules(commands.__path__):
         module = import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name.replace("_", "-"))(module.command)
+        # Left to itself, the list of commands cuts each description short.
+        summary = (module.command.__doc__ or "").partition("\n")[0]
+        app.command(found.name.replace("_", "-"), short_help=summary)(module.command)
     return app
 
 

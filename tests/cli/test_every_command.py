@@ -97,3 +97,20 @@ def test_names_stay_text(cli, folder, name):
             with h5py.File(path) as file:
                 assert file["site"].asstr()[:].tolist() == [NAME]
                 assert file.visit(lambda key: "script" in key or None) is None
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "run s.toml -o s.toml",
+        "sweep s.toml --vary transmitter.aperture_m=1,2 --workers 1 -o s.toml",
+        "array s.toml --layout-csv s.toml",
+        "jitter s.toml --psd-csv s.toml",
+        "beam-plan r.h5 -o r.h5",
+    ],
+)
+def test_not_even_force_replaces_an_input(cli, folder, call):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    status, _, error = cli(*call.split(), "--force")
+    assert (status, error.count("\n")) == (2, 1)
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before

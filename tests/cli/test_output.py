@@ -72,3 +72,4 @@ def test_no_arguments_show_the_commands(cli):
     status, out, _ = cli()
     assert status == 0
     assert "link" in out
+    assert "..." not in out.partition("Commands:")[2]
