@@ -39,7 +39,7 @@ def plot_orbit(
 ) -> Path:
     """Draw a spacecraft's orbit and ground track to a PNG, SVG or PDF.
 
-    The altitude covers the whole campaign, and the other panels its first twelve revolutions.
+    The altitude covers the whole campaign; the other panels, up to twelve revolutions or 64 days.
     """
     scenario = load_scenario(scenario)
     target = check_figure(output, force)

@@ -137,8 +137,10 @@ def _misses_km(path: Path, start_tdb: str, degree: int, times_s: Floats) -> Floa
 
 
 def _flown(title: str, folder: Path) -> Table:
-    far_km = _misses_km(folder / "capstone.oem", "2022-11-25", 8, DAY_S * np.array([0, 1, 6.5]))
-    low_km = _misses_km(folder / "lro.oem", "2022-01-01", 50, 60.0 * np.arange(241))
+    far_km = _misses_km(
+        folder / "capstone.oem", "2022-11-25", 8, np.array([0.0, DAY_S, 6.5 * DAY_S])
+    )
+    low_km = _misses_km(folder / "lro.oem", "2022-01-01", 50, np.linspace(0.0, 4 * HOUR_S, 241))
     return Table(
         title,
         [
