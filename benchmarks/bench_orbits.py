@@ -112,7 +112,7 @@ def low_orbit(start_et: float) -> Iterator[Row]:
     )
     yield Row(
         "Distance from brahe's converged position after that day",
-        f"{apart_m:.3f} m",
+        f"{1e3 * apart_m:.2g} mm",
         "1 m allowed",
         apart_m,
         at_most=1.0,
