@@ -19,7 +19,6 @@ from simcore.cli.terrain_options import (
     dem_hints,
 )
 from simcore.core.errors import InputError, warn
-from simcore.core.files import check_output
 
 if TYPE_CHECKING:
     from simcore.terrain.horizon import Horizon
@@ -46,6 +45,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find a site's horizon, write it as a mask and plot it."""
+    from simcore.core.files import check_output
     from simcore.terrain.masks import mask_format, read_mask, write_mask
 
     if output:
