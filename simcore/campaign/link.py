@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from simcore.campaign.hazard import beam_hazard_m
 from simcore.campaign.plant import build_plant
 from simcore.campaign.transmitter import Emitter, build_emitter
-from simcore.core.errors import InputError, suggest
+from simcore.core.errors import InputError, check_range, suggest
 from simcore.core.types import Floats
 from simcore.engine import beam
 from simcore.engine.params import THROTTLE, Laser, Optics, Plant, Receiver, throughput
@@ -76,13 +76,9 @@ def link_budget(
     `cross_speed_m_s`, its speed across the beam, drives tracking lag and point-ahead error.
     `elevation_deg` matters only to the hazard radius on the ground.
     """
-    for name, value, low, high in (
-        ("--range-km", range_km, 1e-3, 1e9),
-        ("--cross-speed-m-s", cross_speed_m_s, 0.0, 1e5),
-        ("--elevation-deg", elevation_deg, 0.0, 90.0),
-    ):
-        if not low <= value <= high:
-            raise InputError(f"{name} is {value:g}; make it from {low:g} to {high:g}")
+    check_range("--range-km", range_km, 1e-3, 1e9)
+    check_range("--cross-speed-m-s", cross_speed_m_s, 0.0, 1e5)
+    check_range("--elevation-deg", elevation_deg, 0.0, 90.0)
     whole = load_scenario(scenario)
     craft = whole.spacecraft[pick([c.name for c in whole.spacecraft], spacecraft, "spacecraft")]
     place = whole.sites[pick([s.name for s in whole.sites], site, "site")]

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import json
-import os
 import time
 from collections.abc import Callable
 from importlib.metadata import version
@@ -16,9 +15,10 @@ from simcore.campaign.series import Series
 from simcore.campaign.setup import Setup
 from simcore.campaign.simulation import Simulation, build_setup
 from simcore.campaign.summary import Figures
-from simcore.core.errors import InputError, collect_warnings, warn
+from simcore.core.errors import collect_warnings, warn
 from simcore.core.files import sha256
 from simcore.core.jit_cache import source_digest
+from simcore.core.threads import thread_count
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
 from simcore.orbits import spice
@@ -32,6 +32,8 @@ from simcore.scenario.outputs import check_output_of
 
 #: Wall-clock time between checkpoints.
 CHECKPOINT_S = 5.0
+# The scan is serial, so more than a few threads only wait.
+_USEFUL_THREADS = 4
 _LIBRARIES = ("numpy", "numba", "scipy", "spiceypy", "h5py", "rasterio")
 
 
@@ -49,7 +51,7 @@ def run(
     `force` allows replacing `output`. `resume` continues an interrupted run from its checkpoint.
     `threads` defaults to this machine's cores, up to four. `progress` gets the fraction done.
     """
-    scenario, threads = load_scenario(scenario), _threads(threads)
+    scenario, threads = load_scenario(scenario), thread_count(threads, _USEFUL_THREADS)
     target = check_output_of(scenario, output, force)
     check_size(target, *_least_size(scenario), resume)
     with collect_warnings() as warnings, Workspace(target, force, resume) as workspace:
@@ -79,7 +81,9 @@ def summarize(scenario: ScenarioLike, *, threads: int | None = None) -> Figures:
     """The summary that `run` would give, with nothing recorded and no file."""
     scenario = load_scenario(scenario)
     with collect_warnings():
-        return summarize_on(scenario, build_geometry(scenario), _threads(threads))
+        return summarize_on(
+            scenario, build_geometry(scenario), thread_count(threads, _USEFUL_THREADS)
+        )
 
 
 def summarize_on(scenario: Scenario, geometry: Geometry, threads: int = 1) -> Figures:
@@ -90,18 +94,6 @@ def summarize_on(scenario: Scenario, geometry: Geometry, threads: int = 1) -> Fi
         for _ in simulation.steps(threads):
             pass
         return simulation.summary() | {"warnings": warnings}
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _threads(asked: int | None) -> int:
-    if asked is not None and not 1 <= asked <= 256:
-        raise InputError(f"--threads is {asked}; make it from 1 to 256")
-    # The scan is serial, so more than a few threads only wait.
-    return asked or min(available_cores(), 4)
 
 
 def _check_cadence(scenario: Scenario) -> None:

@@ -44,3 +44,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     known = sorted(choices)
     close = difflib.get_close_matches(word.lower(), known, n=1)
     return f"did you mean {close[0]}?" if close else f"use one of: {', '.join(known)}"
+
+
+def check_range(name: str, value: float, low: float, high: float) -> None:
+    """Refuse an argument that is out of range or not a number."""
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}; make it from {low:g} to {high:g}")

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import types
+from numba.core.types import Dispatcher
+from numba.core.types.misc import unliteral
 from numba.core.typing import templates
 
 from simcore.core.jit_cache import cache_for
@@ -37,7 +38,8 @@ def kernel(*, fast: bool = False, allocates: bool = False, inner: bool = False) 
         compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
             function
         )
-        if not numba.config.DISABLE_JIT:
+        # Only the package's own sources are hashed, so only they may be cached.
+        if function.__module__.startswith("simcore.") and not numba.config.DISABLE_JIT:
             compiled._cache = cache_for(function)
         return cast(F, compiled)
 
@@ -52,7 +54,7 @@ def _for_kernels(function: F, **options: Any) -> F:
         error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
     )(function)
     template = compiled.get_call_template
-    compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
+    compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     INNER.append(compiled)
-    templates.infer_global(function, types.Dispatcher(compiled))
+    templates.infer_global(function, Dispatcher(compiled))
     return function

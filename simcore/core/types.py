@@ -1,10 +1,10 @@
-"""Shared type aliases."""
+"""Shared types."""
 
 import os
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -13,3 +13,8 @@ Records: TypeAlias = Any
 # A float, or an array that broadcasts; the result has the shape of the inputs.
 Real: TypeAlias = Any
 PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def plain_floats(values: ArrayLike) -> Floats:
+    """The one array type that kernels are compiled for, copied only if it must be."""
+    return np.require(values, np.float64, ["C", "W"])

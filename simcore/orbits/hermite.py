@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.core.jit import kernel
-from simcore.core.types import Floats
+from simcore.core.types import Floats, plain_floats
 
 
 class Arc(NamedTuple):
@@ -19,8 +19,7 @@ class Arc(NamedTuple):
         """States as (n, 6), or positions alone as (n, 3)."""
         values = np.empty((len(et), columns))
         work = np.empty((2 * min(self.window, len(self.et)), 4))
-        # One array type, so that the kernel compiles once.
-        known_et, states, et = (np.require(a, float, ["C", "W"]) for a in (*self[:2], et))
+        known_et, states, et = map(plain_floats, (self.et, self.states, et))
         _interpolate(known_et, states, et, work, values)
         return values
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from simcore.core.jit import kernel
-from simcore.core.types import Floats
+from simcore.core.types import Floats, plain_floats
 from simcore.orbits import spice
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S
@@ -18,7 +18,7 @@ SPACECRAFT_TOLERANCE_M = 0.25
 # Two terms more than are kept are fitted: their size is the error of dropping them.
 _NODES = chebyshev.chebpts1(TERMS + 2)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS + 1))
-_TO_POWERS = np.column_stack(
+_TO_POWERS: Floats = np.column_stack(
     [
         np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, TERMS - 1 - k))
         for k in range(TERMS)
@@ -46,12 +46,11 @@ class Track:
 
     def at(self, time_s: Floats, derivative: int = 0) -> Floats:
         """Values, or their first derivative, as (n, axes)."""
-        coefficients, time_s = self.coefficients, np.require(time_s, np.float64, "CW")
+        coefficients, shape = self.coefficients, self.coefficients.shape
         if derivative:
-            coefficients = coefficients.reshape(-1, TERMS) @ _TO_SLOPE
-        values = np.empty((time_s.size, self.coefficients.shape[1]))
-        arrays = (self.edges_s, coefficients.reshape(self.coefficients.shape))
-        _evaluate(*(np.require(a, np.float64, "CW") for a in arrays), time_s.ravel(), values)
+            coefficients = (coefficients.reshape(-1, TERMS) @ _TO_SLOPE).reshape(shape)
+        values, flat_s = np.empty((np.size(time_s), shape[1])), plain_floats(time_s).ravel()
+        _evaluate(plain_floats(self.edges_s), plain_floats(coefficients), flat_s, values)
         return values.reshape(*np.shape(time_s), values.shape[1])
 
 
@@ -107,10 +106,11 @@ def fit_track(
     end_s: float,
     tolerance: float,
     breaks_s: Sequence[float] = (),
+    longest_s: float = _LONGEST_PIECE_S,
 ) -> Track:
     """Fit `sample` in pieces, splitting each until it is within `tolerance`."""
     cuts = np.unique([start_s, end_s, *(t for t in breaks_s if start_s < t < end_s)])
-    starts, widths = _split(cuts[:-1], np.diff(cuts), np.ceil(np.diff(cuts) / _LONGEST_PIECE_S))
+    starts, widths = _split(cuts[:-1], np.diff(cuts), np.ceil(np.diff(cuts) / longest_s))
     kept_starts, kept = [], []
     while starts.size:
         times_s = starts[:, None] + widths[:, None] * (0.5 * (_NODES + 1.0))
@@ -118,7 +118,7 @@ def fit_track(
         if not np.isfinite(values).all():
             raise FloatingPointError(f"a track is not finite between {start_s} and {end_s} s")
         powers, error = np.empty((len(starts), values.shape[2], TERMS)), np.empty(len(starts))
-        _fit_pieces(np.require(values, np.float64, "CW"), widths, powers, error)
+        _fit_pieces(plain_floats(values), widths, powers, error)
         good = (error <= tolerance) | (widths <= _SHORTEST_PIECE_S)
         kept.append(powers[good])
         kept_starts.append(starts[good])
@@ -161,10 +161,17 @@ def spacecraft_tracks(
             for first in range(0, len(time_s), _SAMPLES_AT_ONCE):
                 part = slice(first, first + _SAMPLES_AT_ONCE)
                 inertial_km = trajectory.positions_km(epoch_et + time_s[part])
-                _turn(turning.at(time_s[part]), np.ascontiguousarray(inertial_km), fixed_m[part])
+                _turn(turning.at(time_s[part]), plain_floats(inertial_km), fixed_m[part])
             return fixed_m
 
         breaks_s = [et - epoch_et for et in trajectory.breaks_et]
-        return fit_track(sample, start_s, end_s, SPACECRAFT_TOLERANCE_M, breaks_s)
+        # A short trial finds how long a piece can be, which spares fitting longer ones in vain.
+        trial_s = min(start_s + _LONGEST_PIECE_S, end_s)
+        trial = fit_track(sample, start_s, trial_s, SPACECRAFT_TOLERANCE_M, breaks_s)
+        widths_s = np.diff(trial.edges_s)
+        usual_s = float(np.median(widths_s))
+        even = len(widths_s) > 50 and widths_s.max() < 3.0 * usual_s
+        longest_s = usual_s if even else _LONGEST_PIECE_S
+        return fit_track(sample, start_s, end_s, SPACECRAFT_TOLERANCE_M, breaks_s, longest_s)
 
     return [fit(trajectory) for trajectory in trajectories]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from simcore.campaign.arrays import Aperture, aperture_of
 from simcore.campaign.link import pick
 from simcore.campaign.source import channel_cautions, hardware_facts, paper_fit
-from simcore.core.errors import InputError, collect_warnings, warn
+from simcore.core.errors import InputError, check_range, collect_warnings, warn
 from simcore.core.types import Floats
 from simcore.physics import beam
 from simcore.physics.diffraction import strehl_ratio
@@ -18,7 +18,6 @@ from simcore.physics.lobes import Lobe, find_lobes
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.transmitter import Transmitter
 from simcore.studies.architectures import fit_main_lobe, rivals
-from simcore.terrain.horizon import check_range
 
 #: The range of the paper's link from the NRHO.
 USUAL_RANGE_KM = 3000.0

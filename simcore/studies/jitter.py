@@ -12,7 +12,7 @@ from simcore.campaign.link import pick
 from simcore.campaign.source import build_source
 from simcore.campaign.spectra import Spectra
 from simcore.campaign.transmitter import double_counting
-from simcore.core.errors import InputError, collect_warnings, warn
+from simcore.core.errors import InputError, check_range, collect_warnings, warn
 from simcore.core.types import Floats
 from simcore.physics.constants import HOUR_S
 from simcore.physics.jitter import MARGIN, frequency_nodes
@@ -22,7 +22,6 @@ from simcore.scenario.pointing import SOURCES, Pointing, Psd
 from simcore.studies.aim import Catch, Sight, sight_from
 from simcore.studies.array import RANGES_KM, USUAL_RANGE_KM
 from simcore.studies.realisation import Realisation, fade_figures, realise, sample_count
-from simcore.terrain.horizon import check_range
 
 Figures = dict[str, Any]
 

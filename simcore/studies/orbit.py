@@ -12,7 +12,7 @@ import numpy as np
 
 from simcore.campaign.link import pick
 from simcore.campaign.orbits import build_trajectory
-from simcore.core.errors import InputError, collect_warnings, warn
+from simcore.core.errors import InputError, check_range, collect_warnings, warn
 from simcore.core.files import atomic_output
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
@@ -129,8 +129,8 @@ class _Tally:
 
 
 def _check_options(scenario: Scenario, step_s: float | None, naif_id: int) -> None:
-    if step_s is not None and not 0.01 <= step_s <= 86_400.0:
-        raise InputError(f"--step-s is {step_s}; make it from 0.01 to 86400")
+    if step_s is not None:
+        check_range("--step-s", step_s, 0.01, 86_400.0)
     if step_s and scenario.campaign.duration_s / step_s > MAX_EXPORTED_STATES:
         raise InputError(
             f"--step-s {step_s:g} gives over {MAX_EXPORTED_STATES:,} states; raise it or omit it"

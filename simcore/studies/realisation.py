@@ -9,12 +9,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from simcore.campaign.spectra import Spectra
-from simcore.core.errors import warn
+from simcore.core.errors import check_range, warn
 from simcore.core.types import Floats
 from simcore.physics.jitter import BAND_HZ, frequency_nodes
 from simcore.scenario.pointing import Pointing
 from simcore.studies.aim import Catch, Sight
-from simcore.terrain.horizon import check_range
 
 MAX_REALISATION_SAMPLES = 8_000_000
 _FEWEST_SAMPLES = 64

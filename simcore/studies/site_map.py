@@ -12,7 +12,8 @@ from simcore.campaign.geometry import Geometry, build_geometry
 from simcore.campaign.link import pick
 from simcore.campaign.run import provenance, summarize_on
 from simcore.campaign.sites import is_raster
-from simcore.core.errors import InputError, collect_warnings, suggest, warn
+from simcore.core.errors import InputError, check_range, collect_warnings, suggest, warn
+from simcore.core.threads import thread_count
 from simcore.core.types import Floats
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario, Site
@@ -21,8 +22,8 @@ from simcore.studies.site_layers import compute_layers
 from simcore.studies.site_model import Figures, SiteModel, left_out
 from simcore.terrain.catalogue import COARSE, coarse_path
 from simcore.terrain.grid import Grid, direction, lat_lon_deg
-from simcore.terrain.horizon import MAX_MAST_M, Horizon, Route, check_range, check_view
-from simcore.terrain.horizon_map import MAX_MAP_AZIMUTHS, check_reach, describe_grid, map_threads
+from simcore.terrain.horizon import MAX_MAST_M, Horizon, Route, check_view
+from simcore.terrain.horizon_map import MAX_MAP_AZIMUTHS, check_reach, describe_grid
 from simcore.terrain.nest import DemSources, Terrain
 from simcore.terrain.rays import Crs, Units
 from simcore.terrain.region import plan_region
@@ -93,7 +94,7 @@ def site_map(
     `spacing_km` apart; the first `rerun` of them also run as full campaigns. The best cell and the
     site itself are also tried with each of `masts_m`.
     """
-    scenario, threads = load_scenario(scenario), map_threads(threads)
+    scenario, threads = load_scenario(scenario), thread_count(threads)
     index = pick([each.name for each in scenario.sites], site, "site")
     _check(rank_by, top, rerun, max_slope_deg, spacing_km, masts_m)
     check_view(mast_m or 0.0, azimuths, MAX_MAP_AZIMUTHS)

@@ -10,7 +10,7 @@ from simcore.campaign.link import pick
 from simcore.campaign.source import architecture
 from simcore.campaign.summary import Figures
 from simcore.campaign.transmitter import build_emitter
-from simcore.core.errors import InputError, SimcoreWarning, warn
+from simcore.core.errors import InputError, SimcoreWarning, check_range, warn
 from simcore.core.quantities import quantity
 from simcore.scenario.load import ScenarioLike, load_scenario
 from simcore.scenario.model import Scenario
@@ -65,8 +65,8 @@ def size(
         ("range-km", range_km, 1e-3, 1e9),
         ("visible-fraction", visible_fraction, 1e-6, 1.0),
     ):
-        if value is not None and not least <= value <= most:
-            raise InputError(f"--{name} is {value:g}; make it from {least:g} to {most:g}")
+        if value is not None:
+            check_range(f"--{name}", value, least, most)
     scenario, choices = load_scenario(scenario), read_bounds(bounds or {})
     index = pick([each.name for each in scenario.sites], site, "site")
     if load_w is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simcore.core.errors import InputError
+from simcore.core.errors import check_range
 from simcore.core.types import Floats
 from simcore.physics.sphere import smooth_horizon_deg
 
@@ -48,12 +48,6 @@ def resampled(horizon: Horizon, azimuths: int) -> Horizon:
     """The same horizon in another number of directions."""
     check_view(horizon.mast_m, azimuths)
     return replace(horizon, elevation_deg=horizon.at(np.arange(azimuths) * 360.0 / azimuths))
-
-
-def check_range(name: str, value: float, low: float, high: float) -> None:
-    """Refuse an argument that is out of range or not a number."""
-    if not low <= value <= high:
-        raise InputError(f"{name} is {value:g}; make it from {low:g} to {high:g}")
 
 
 def check_place(lat_deg: float, lon_deg: float) -> None:

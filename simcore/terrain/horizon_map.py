@@ -1,6 +1,5 @@
 """The horizon of every cell of a region, tile by tile and on several threads."""
 
-import os
 import shutil
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -13,9 +12,10 @@ from numpy.typing import NDArray
 
 from simcore.core.errors import InputError
 from simcore.core.files import atomic_output, check_output
+from simcore.core.threads import thread_count
 from simcore.core.types import PathLike
 from simcore.terrain.grid import Grid, lat_lon_deg
-from simcore.terrain.horizon import check_range, check_view
+from simcore.terrain.horizon import check_view
 from simcore.terrain.nest import DemSources, Terrain
 from simcore.terrain.raster import raster_bytes, write_ground, write_horizons
 from simcore.terrain.rays import Crs, Units, trace, warn_if_short
@@ -27,14 +27,6 @@ from simcore.terrain.tile import Tile, build_tile
 MAX_MAP_AZIMUTHS = 3600
 MAX_RASTER_BYTES = 10**12
 _CHECKED_AZIMUTHS = 36
-
-
-def map_threads(asked: int | None) -> int:
-    """As asked, or one for each core that this process may use."""
-    if asked is not None:
-        check_range("--threads", asked, 1, 256)
-        return asked
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def tile_bands(
@@ -90,7 +82,7 @@ def horizon_map(
     pixels unless `cell_m` is given. The other arguments are as for `site_horizon` and `run`.
     """
     check_view(mast_m, azimuths, MAX_MAP_AZIMUTHS)
-    threads, target = map_threads(threads), check_output(output, force)
+    threads, target = thread_count(threads), check_output(output, force)
     if target.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"{target} will be a GeoTIFF; end its name in .tif")
     terrain = Terrain(dem, dem_units, dem_crs)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from simcore.core.errors import InputError, warn
+from simcore.core.errors import InputError, check_range, warn
 from simcore.core.files import atomic_output
 from simcore.core.tables import Table, read_table, write_table
 from simcore.core.text import read_text
 from simcore.core.types import Floats, PathLike
-from simcore.terrain.horizon import MAX_AZIMUTHS, Horizon, check_place, check_range, check_view
+from simcore.terrain.horizon import MAX_AZIMUTHS, Horizon, check_place, check_view
 
 _AZIMUTH = ("azimuth_deg", "azimuth", "az_deg", "az", "azimuth_degrees")
 _ELEVATION = ("elevation_deg", "elevation", "el_deg", "el", "elevation_degrees", "horizon_deg")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simcore.core.errors import InputError
+from simcore.core.errors import InputError, check_range
 from simcore.core.types import Floats
 from simcore.physics.constants import MOON_RADIUS_M
 from simcore.terrain.dem import Dem
@@ -21,7 +21,7 @@ from simcore.terrain.grid import (
     direction,
     lat_lon_deg,
 )
-from simcore.terrain.horizon import check_place, check_range
+from simcore.terrain.horizon import check_place
 from simcore.terrain.nest import Terrain
 
 MAX_MAP_CELLS = 2_000_000_000

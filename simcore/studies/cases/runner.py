@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from simcore.campaign.geometry import Geometry
-from simcore.campaign.run import available_cores
-from simcore.core.errors import InputError
+from simcore.core.errors import InputError, check_range
+from simcore.core.threads import available_cores
 from simcore.scenario.model import Scenario
 from simcore.studies.cases.cluster import DaskPool
 from simcore.studies.cases.pools import Pool, WorkerDiedError
@@ -26,8 +26,8 @@ def open_pool(workers: int | None, scheduler: Any, useful: int) -> Pool:
     """With no `workers` asked for, one a core, but no more than are `useful`."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers is for this machine's cores; leave it out with --scheduler")
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"--workers is {workers}; make it from 1 to {MAX_WORKERS}")
+    if workers is not None:
+        check_range("--workers", workers, 1, MAX_WORKERS)
     if scheduler is not None:
         return DaskPool(scheduler)
     workers = workers or min(available_cores(), useful)

@@ -1,0 +1,20 @@
+"""How many threads or processes to use."""
+
+import os
+
+from simcore.core.errors import check_range
+
+MAX_THREADS = 256
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count(asked: int | None, useful: int = MAX_THREADS) -> int:
+    """As asked, or else one a core, but no more than are useful."""
+    if asked is None:
+        return min(available_cores(), useful)
+    check_range("--threads", asked, 1, MAX_THREADS)
+    return asked
