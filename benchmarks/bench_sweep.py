@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.harness import Row, one_core
 from simcore import SweepResult
-from simcore.campaign.run import available_cores
+from simcore.core.threads import available_cores
 
 SCENARIO = ["polar_1000km_floor", "--set", "campaign.duration_days=30", "--force"]
 GRID = {
