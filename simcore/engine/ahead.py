@@ -40,7 +40,9 @@ def look_ahead(plant: Plant, sky: Sky, profiles: Profiles, ahead: Ahead, block: 
     """Work out one block."""
     slot, origin, step_s = slot_of(ahead, block), block * BLOCK, rules_of(plant).step_s
     at, to = max(ahead.first_step - origin, 0), min(ahead.end_step - origin, BLOCK)
-    for link, values in enumerate(ahead.values[slot]):
+    # By index: numba forgets that the rows are contiguous when it iterates over them.
+    for link in range(ahead.values.shape[1]):
+        values = ahead.values[slot, link]
         if at < to and ahead.wanted[block - ahead.first_block, link]:
             first_s, capture, peak = (
                 (origin + at + 0.5) * step_s,
