@@ -1,8 +1,7 @@
 """A campaign's orbits and horizons: all that does not depend on its hardware."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,7 +10,7 @@ import numpy as np
 
 from simcore.campaign.orbits import build_trajectory
 from simcore.campaign.sites import build_route
-from simcore.core.errors import InputError, collect_warnings, warn
+from simcore.core.errors import InputError, blaming, collect_warnings, warn
 from simcore.core.types import Floats, Ints
 from simcore.engine.params import Sky, Station
 from simcore.orbits import spice
@@ -90,28 +89,20 @@ class Geometry:
         return replace(self, trajectories=(), sampled=sampled)
 
 
-@contextmanager
-def _blaming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from error
-
-
 def build_geometry(scenario: Scenario) -> Geometry:
     """Generate or read the orbits, and find the horizons."""
     campaign = scenario.campaign
     with collect_warnings() as warnings, spice.kernels(campaign.kernels):
-        with _blaming("campaign.start"):
+        with blaming("campaign.start"):
             start_et = spice.utc_to_et(campaign.start)
         duration_s = campaign.duration_s
         spice.check_coverage(start_et, start_et + duration_s)
         routes, trajectories, facts = [], [], []
         for site in scenario.sites:
-            with _blaming(f"sites.{site.name}"):
+            with blaming(f"sites.{site.name}"):
                 routes.append(build_route(site, start_et, duration_s))
         for craft in scenario.spacecraft:
-            with _blaming(f"spacecraft.{craft.name}.orbit"):
+            with blaming(f"spacecraft.{craft.name}.orbit"):
                 trajectory = build_trajectory(craft.orbit, start_et, start_et + campaign.duration_s)
             trajectories.append(trajectory)
             facts.append(dict(trajectory.facts()))

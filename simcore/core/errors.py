@@ -50,3 +50,12 @@ def check_range(name: str, value: float, low: float, high: float) -> None:
     """Refuse an argument that is out of range or not a number."""
     if not low <= value <= high:
         raise InputError(f"{name} is {value:g}; make it from {low:g} to {high:g}")
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Put the key or file at fault before any error of this block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from error

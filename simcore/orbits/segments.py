@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simcore.core.errors import InputError, suggest, warn
+from simcore.core.errors import InputError, blaming, suggest, warn
 from simcore.core.numbers import Marks, parse_number
 from simcore.core.types import Floats
 from simcore.orbits import spice
@@ -78,7 +78,7 @@ def join_segments(
     for segment in segments:
         if segment.target.upper() != name.upper():
             continue
-        try:
+        with blaming(source):
             first_et, last_et = (
                 to_et(np.array([epoch]), segment.time_system)[0] if epoch else default
                 for epoch, default in (
@@ -87,8 +87,6 @@ def join_segments(
                 )
             )
             runs = list(_arcs(segment))
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from error
         for arc in runs:
             leg = Leg(max(arc.et[0], first_et), min(arc.et[-1], last_et), _thinned(arc).at)
             if leg.start_et < leg.stop_et:

@@ -12,7 +12,7 @@ import numpy as np
 
 from simcore.campaign.link import pick
 from simcore.campaign.orbits import build_trajectory
-from simcore.core.errors import InputError, check_range, collect_warnings, warn
+from simcore.core.errors import InputError, blaming, check_range, collect_warnings, warn
 from simcore.core.files import atomic_output
 from simcore.core.types import PathLike
 from simcore.core.version import __version__
@@ -50,10 +50,8 @@ def flown_orbit(scenario: Scenario, spacecraft: str | None) -> Iterator[FlownOrb
         start_et = spice.utc_to_et(campaign.start)
         end_et = start_et + campaign.duration_s
         spice.check_coverage(start_et, end_et)
-        try:
+        with blaming(f"spacecraft.{craft.name}.orbit"):
             trajectory = build_trajectory(craft.orbit, start_et, end_et)
-        except InputError as error:
-            raise InputError(f"spacecraft.{craft.name}.orbit: {error}") from error
         if trajectory.impact_et < end_et:
             end_et = max(trajectory.impact_et, start_et + 1e-3)
             warn(f"{craft.name} hits the Moon at {spice.et_to_utc(end_et)}; its orbit ends there")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from simcore.campaign.run import summarize
-from simcore.core.errors import InputError
+from simcore.core.errors import InputError, blaming
 from simcore.core.files import atomic_output
 from simcore.core.tables import write_table
 from simcore.core.types import PathLike
@@ -51,10 +51,8 @@ def compare_orbits(
     lent = [(Path(source).stem, load_scenario(source).spacecraft[0].orbit) for source in sources]
     rows = []
     for name, orbit in lent:
-        try:
+        with blaming(name):
             rows.append({"orbit": name, **_figures(_one_link(scenario, orbit))})
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from error
         if progress:
             progress(len(rows) / len(lent))
     if output is not None and Path(output).suffix.lower() == ".csv":
