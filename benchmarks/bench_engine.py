@@ -48,7 +48,7 @@ def _scalar_loop(scenario: simcore.Scenario) -> tuple[object, int]:
 
 
 def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
-    year = {"campaign.compare_smooth": False, "campaign.duration_days": 365.0}
+    year = {"campaign.compare_smooth": False, "campaign.record_s": 60.0}
     scenario = simcore.load_scenario(name, year)
     every_step = simcore.load_scenario(scenario, {"campaign.record_s": 1.0})
     geometry, spk = build_geometry(scenario), folder / f"{name}.bsp"

@@ -54,7 +54,9 @@ def run(
     scenario, threads = load_scenario(scenario), thread_count(threads, _USEFUL_THREADS)
     target = check_output_of(scenario, output, force)
     check_size(target, *_least_size(scenario), resume)
-    with collect_warnings() as warnings, Workspace(target, force, resume) as workspace:
+    # Held throughout, since loading the kernels for each span costs more than sampling them.
+    held = spice.kernels(scenario.campaign.kernels)
+    with collect_warnings() as warnings, Workspace(target, force, resume) as workspace, held:
         _check_cadence(scenario)
         setup = build_setup(scenario, build_geometry(scenario))
         series, origin = Series(setup), provenance(scenario)
@@ -80,7 +82,7 @@ def run(
 def summarize(scenario: ScenarioLike, *, threads: int | None = None) -> Figures:
     """The summary that `run` would give, with nothing recorded and no file."""
     scenario = load_scenario(scenario)
-    with collect_warnings():
+    with collect_warnings(), spice.kernels(scenario.campaign.kernels):
         return summarize_on(
             scenario, build_geometry(scenario), thread_count(threads, _USEFUL_THREADS)
         )

@@ -23,18 +23,21 @@ def equation(function: F) -> F:
     return _for_kernels(function, fastmath=_FAST_MATH, _nrt=False, forceinline=True)
 
 
-def kernel(*, fast: bool = False, allocates: bool = False, inner: bool = False) -> Callable[[F], F]:
+def kernel(
+    *, fast: bool = False, allocates: bool = False, inner: bool = False, inline: bool = False
+) -> Callable[[F], F]:
     """Compile a function that releases the GIL.
 
     `fast` allows reordered arithmetic. Without `allocates` the function may not create arrays,
     and pays for no reference counts. `inner` marks one that only other kernels call compiled;
-    from Python it stays plain Python.
+    from Python it stays plain Python. `inline` is `inner` with no call, for a hot function that is
+    given the engine's large tuples, which a call would copy.
     """
 
     def decorate(function: F) -> F:
         options = {"fastmath": _FAST_MATH if fast else False, "_nrt": allocates}
-        if inner:
-            return _for_kernels(function, **options)
+        if inner or inline:
+            return _for_kernels(function, forceinline=inline, **options)
         compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
             function
         )

@@ -145,7 +145,7 @@ def _keep_outs(
     return False, clear_s
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def link_status(
     plant: Plant, sky: Sky, profiles: Profiles, link: int, time_s: float, rows: Floats
 ) -> tuple[int, float]:

@@ -43,7 +43,7 @@ def _apply_events(events: Events, state: State, logs: Logs) -> bool:
     return changed
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _cut(plant: Plant, state: State, stop_s: float) -> tuple[Stretch, bool]:
     """The next stretch, and whether it is of whole steps."""
     clock, rules = state.clock[0], rules_of(plant)
@@ -63,7 +63,7 @@ def _cut(plant: Plant, state: State, stop_s: float) -> tuple[Stretch, bool]:
     return Stretch(now_s, length_s, count, record, phase, per_record, weight, aligned), whole
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _aim(
     plant: Plant,
     sky: Sky,
@@ -92,7 +92,7 @@ def _aim(
             fill_link(plant, sky, profiles, link, first_s, stretch.step_s, work.rows, capture, peak)
 
 
-@kernel(inner=True)
+@kernel(inline=True)
 def _count_beams(plant: Plant, state: State) -> tuple[float, bool]:
     """Count the firing beams. Returns when the next is ready, and whether one just became so."""
     now_s, ready_s, fresh = state.clock[0].time_s, math.inf, False

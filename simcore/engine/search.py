@@ -1,5 +1,7 @@
 """Finding when a link or a shadow changes state, whatever the campaign's step."""
 
+import math
+
 import numpy as np
 
 from simcore.core.jit import equation, kernel
@@ -36,25 +38,25 @@ def _walk(
     states: Ints,
 ) -> int:
     """Write the first state and each change; return their number, even if they did not all fit."""
-    time_s, count = start_s, 1
     precision_s = _LINK_PRECISION_S if body == _LINK else _SHADOW_PRECISION_S
-    state, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
-    times_s[0], states[0] = start_s, state
-    while time_s < end_s:
-        before_s, time_s = time_s, min(time_s + hold_s, end_s)
-        found, hold_s = _status(plant, sky, profiles, index, body, time_s, rows)
-        while found != state and time_s - before_s > precision_s:
-            middle_s = 0.5 * (before_s + time_s)
-            middle, for_s = _status(plant, sky, profiles, index, body, middle_s, rows)
-            if middle == state:
-                before_s = middle_s
-            else:
-                time_s, found, hold_s = middle_s, middle, for_s
+    # The state holds at `known_s`. While bisecting, another one is found at `beyond_s`.
+    time_s, known_s, beyond_s = start_s, start_s, math.inf
+    state, beyond, hold_s, count = -1, -1, 0.0, 0
+    while True:
+        found, for_s = _status(plant, sky, profiles, index, body, time_s, rows)
         if found != state:
+            beyond_s, beyond, hold_s = time_s, found, for_s
+        else:
+            known_s, hold_s = time_s, for_s if beyond_s == math.inf else hold_s
+        if beyond_s - known_s <= precision_s:
             if count < len(states):
-                times_s[count], states[count] = 0.5 * (before_s + time_s), found
-            state, count = found, count + 1
-    return count
+                times_s[count], states[count] = 0.5 * (known_s + beyond_s), beyond
+            state, known_s, beyond_s, count = beyond, beyond_s, math.inf, count + 1
+        if known_s >= end_s:
+            return count
+        time_s = (
+            min(known_s + hold_s, end_s) if beyond_s == math.inf else 0.5 * (known_s + beyond_s)
+        )
 
 
 def _changes(

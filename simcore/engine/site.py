@@ -217,8 +217,7 @@ def _run_site(
         _feed_load(plant, profiles, state, rows, tape, index, stretch)
 
 
-# The loop is in here because passing these tuples costs as much as a short stretch's arithmetic.
-@kernel(fast=True, inner=True)
+@kernel(fast=True, inline=True)
 def run_sites(
     plant: Plant, profiles: Profiles, state: State, work: Work, tape: Tape, stretch: Stretch
 ) -> None:

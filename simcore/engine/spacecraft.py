@@ -122,7 +122,7 @@ def _spend(
         record.add_mean(tape, record.LASER, index, stretch, demand_w, 1.0)
 
 
-@kernel(fast=True, inner=True)
+@kernel(fast=True, inline=True)
 def plan_supplies(
     plant: Plant, profiles: Profiles, state: State, work: Work, stretch: Stretch
 ) -> tuple[int, bool]:
@@ -135,7 +135,7 @@ def plan_supplies(
     return count, changed
 
 
-@kernel(fast=True, inner=True)
+@kernel(fast=True, inline=True)
 def spend_supplies(plant: Plant, state: State, work: Work, tape: Tape, stretch: Stretch) -> None:
     """Book the steps that `plan_supplies` tried, and cut the beams to what there was."""
     for index in range(len(state.crafts)):

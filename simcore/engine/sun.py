@@ -68,7 +68,7 @@ def _of_sine(sine: float) -> complex:
     return complex(math.sqrt(max(1.0 - sine * sine, 0.0)), min(sine, 1.0))
 
 
-@kernel(fast=True, inner=True)
+@kernel(fast=True, inline=True)
 def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, float]:
     """LIT, PARTIAL or TOTAL, and a time within which no eclipse can pass unseen."""
     place = position_m(sky, craft, time_s)

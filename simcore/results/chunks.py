@@ -3,7 +3,7 @@
 import struct
 from array import array
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import h5py
 import numpy as np
@@ -11,36 +11,51 @@ from isal import igzip_lib, isal_zlib
 from numpy.typing import NDArray
 
 from simcore.core.jit import kernel
+from simcore.core.types import Floats, Ints, plain_floats
 from simcore.results.guarded import GuardedFile
 
 #: Dataset options that tell every HDF5 reader how to undo `compress`.
 FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
 _ZLIB_HEADER = b"\x78\x01"
-_PROBE_BYTES, _STORED_BYTES = 2048, 2**15
+_PROBE_BYTES, _STORED_BYTES = 2048, 2**16 - 1
 # The lowest byte, and then the next, is noise if a quick deflate of a sample leaves this much.
-_NOISE_RATIOS = (0.6, 0.95)
+_NOISE_RATIOS = (0.4, 0.95)
+
+
+Planes: TypeAlias = NDArray[np.uint8]
 
 
 @kernel()
-def _split_words(words: NDArray[np.uint32], planes: NDArray[np.uint8]) -> None:
-    first, second, third, fourth = planes[0], planes[1], planes[2], planes[3]
-    for i in range(len(words)):
-        word = words[i]
+def _split_singles(values: Floats, planes: Planes, at: int) -> bool:
+    first, second, third, fourth = planes[0, at:], planes[1, at:], planes[2, at:], planes[3, at:]
+    unbounded = 0
+    for i in range(len(values)):
+        word = np.float32(values[i]).view(np.uint32)
         first[i], second[i], third[i], fourth[i] = word, word >> 8, word >> 16, word >> 24
+        unbounded |= word & 0x7F800000 == 0x7F800000
+    return unbounded == 0
 
 
-def _shuffle(values: NDArray[Any]) -> NDArray[np.uint8]:
-    """The first byte of every value, then the second, and so on."""
-    planes = np.empty((values.itemsize, len(values)), np.uint8)
-    if values.itemsize % 4:
-        planes[:] = values.view(np.uint8).reshape(len(values), -1).T
-        return planes
-    for half, words in enumerate(values.view("<u4").reshape(len(values), -1).T):
-        _split_words(np.ascontiguousarray(words), planes[4 * half :])
-    return planes
+@kernel()
+def _split_doubles(words: Ints, planes: Planes, at: int) -> None:
+    for byte in range(8):
+        plane = planes[byte, at:]
+        for i in range(len(words)):
+            plane[i] = words[i] >> 8 * byte
 
 
-def _is_noise(plane: NDArray[np.uint8], least: float) -> bool:
+def shuffle(values: NDArray[Any], kind: np.dtype[Any], planes: Planes, at: int = 0) -> bool:
+    """Put byte k of each value, as `kind`, in `planes[k, at:]`. Says whether all are finite."""
+    if kind == np.float32:
+        return _split_singles(plain_floats(values), planes, at)
+    if kind == np.float64:
+        _split_doubles(plain_floats(values).view(np.int64), planes, at)
+    else:
+        planes[:, at : at + len(values)] = values.astype(kind)[:, None].view(np.uint8).T
+    return bool(np.isfinite(values).all())
+
+
+def _is_noise(plane: Planes, least: float) -> bool:
     def ratio(at: int) -> float:
         return len(igzip_lib.compress(plane[at : at + _PROBE_BYTES].data, 0)) / _PROBE_BYTES
 
@@ -48,12 +63,12 @@ def _is_noise(plane: NDArray[np.uint8], least: float) -> bool:
     return len(plane) >= 8 * _PROBE_BYTES and all(ratio(at) > least for at in ends)
 
 
-def compress(values: NDArray[Any]) -> bytes:
-    """One whole chunk, as a zlib stream.
+def compress(planes: Planes) -> bytes:
+    """One whole shuffled chunk, as a zlib stream.
 
     A float's last digits take the longest to deflate and hardly shrink, so they are only stored.
     """
-    planes, noisy = _shuffle(values), 0
+    noisy = 0
     while noisy < len(_NOISE_RATIOS) and _is_noise(planes[noisy], _NOISE_RATIOS[noisy]):
         noisy += 1
     parts: list[Any] = [_ZLIB_HEADER]
@@ -73,7 +88,8 @@ class Stream:
     ) -> None:
         self._file, self._columns, first = file, columns, columns[0][0]
         self._grows, self._chunk = first.maxshape[0] is None, int(first.chunks[0])
-        self._buffer = np.zeros((len(columns), self._chunk), first.dtype)
+        self._kind = first.dtype
+        self._buffer = np.zeros((len(columns), self._kind.itemsize, self._chunk), np.uint8)
         self._filled = 0
         #: Where each written chunk lies in the file, in the order of writing: offset, then size.
         self.places = array("q")
@@ -82,25 +98,30 @@ class Stream:
         return len(self.places) // (2 * len(self._columns)) * self._chunk + self._filled
 
     @property
-    def pending(self) -> NDArray[Any]:
-        """The values that are not in the file yet."""
-        return self._buffer[:, : self._filled]
+    def pending(self) -> Planes:
+        """What is not in the file yet."""
+        return self._buffer[..., : self._filled]
+
+    @pending.setter
+    def pending(self, planes: Planes) -> None:
+        self._filled = planes.shape[2]
+        self._buffer[..., : self._filled] = planes
 
     def append(self, values: NDArray[Any]) -> None:
         """The next values, a row for each column."""
         while values.size:
             taken = values[:, : self._chunk - self._filled]
-            self._buffer[:, self._filled : self._filled + taken.shape[1]] = taken
+            for (dataset, _), row, planes in zip(self._columns, taken, self._buffer, strict=True):
+                if not shuffle(row, self._kind, planes, self._filled):
+                    raise FloatingPointError(f"{dataset.name} got a value that is not finite")
             self._filled += taken.shape[1]
             values = values[:, taken.shape[1] :]
             if self._filled == self._chunk:
                 self._flush()
 
     def _flush(self) -> None:
-        for (dataset, _), values in zip(self._columns, self._buffer, strict=True):
-            if not np.isfinite(values).all():
-                raise FloatingPointError(f"{dataset.name} holds a value that is not finite")
-            self.write_chunk(compress(values))
+        for planes in self._buffer:
+            self.write_chunk(compress(planes))
         self._filled = 0
 
     def write_chunk(self, data: bytes) -> None:
@@ -116,7 +137,7 @@ class Stream:
         """Write the last, partial chunk."""
         length = len(self)
         if self._filled:
-            self._buffer[:, self._filled :] = 0
+            self._buffer[..., self._filled :] = 0
             self._flush()
         for dataset, _ in self._columns:
             if self._grows:

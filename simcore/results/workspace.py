@@ -122,7 +122,7 @@ class Workspace:
                         chunk = source.read(size)
                         zlib.decompress(chunk)  # checks its checksum
                         stream.write_chunk(chunk)
-                    stream.append(saved[f"pending{index}"])
+                    stream.pending = saved[f"pending{index}"]
             state = [saved[f"state{index}"] for index in range(header["arrays"])]
         self.checkpoint(state)
         self._clear(keep=(self._data,))

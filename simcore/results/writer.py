@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ MAX_VALUES = 10**11
 # Campaigns need 0.5 to 2 bytes a value once compressed.
 _BYTES_PER_VALUE = 1.0
 _BUFFER_VALUES = 2**23
-_CHUNK_RECORDS = 2**16
+_CHUNK_RECORDS = 180_000
 _CHUNK_ROWS = 2**12
 
 
@@ -75,7 +76,9 @@ class Writer:
         self._layout, self._raw = layout, GuardedFile(path)
         self._file = file = h5py.File(self._raw, "w")
         columns = [column for group in layout.groups for column in group]
-        chunk = min(layout.records, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
+        longest = min(_CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
+        # Of equal length, so that the last is not mostly padding.
+        chunk = math.ceil(layout.records / math.ceil(layout.records / longest))
         time = file.create_dataset("time", (layout.records,), "f8", chunks=(chunk,), **FILTERS)
         self._time, self._datasets = Stream(self._raw, [(time, ())]), {}
         sizes = {
