@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.harness import Row, best_times
 
-IMPORTS = "import numba, scipy.interpolate, spiceypy, h5py, pydantic, typer"
+IMPORTS = "import numba, spiceypy, h5py, pydantic, typer"
 
 
 def _command(*arguments: str, **environment: str) -> tuple[float, float]:

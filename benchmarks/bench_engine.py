@@ -8,8 +8,10 @@ SPK that `simcore orbit` writes (type 13), and also the same orbit refitted as t
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import numpy as np
 
 import simcore
@@ -94,7 +96,27 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
     yield Row(f"Two threads, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s, 1.5)
 
 
+@numba.njit(nogil=True, fastmath=True)
+def _spin(values: np.ndarray) -> None:
+    for _ in range(200_000):
+        for i in range(len(values)):
+            values[i] = ((0.1 * values[i] + 0.2) * values[i] + 0.1) * values[i] + 0.1
+
+
+def _ceiling() -> Row:
+    """What this machine gives two threads that share nothing; virtual cores may share one."""
+    halves = [np.zeros(2048), np.zeros(2048)]
+    with ThreadPoolExecutor(2) as pool:
+        one_s, two_s = best_times(
+            lambda: list(map(_spin, halves)), lambda: list(pool.map(_spin, halves)), rounds=7
+        )
+    return Row(
+        "Two threads that share nothing", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s
+    )
+
+
 def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for label, name in CASES.items():
             yield from _case(label, name, Path(folder))
+    yield _ceiling()

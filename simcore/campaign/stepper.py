@@ -123,7 +123,7 @@ class Stepper:
         step, end = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
         held, first_block = np.full(len(local.ahead), -1), self._first_block(span)
         ahead = Ahead(local.ahead, held, wanted, first_block, step, end, local.rows)
-        local.tape.fill(0.0)
+        local.tape.view(np.uint8).fill(0)  # as bytes, which is a memset
         tape = Tape(local.tape, self._row, first_step // self._stride)
         last = end_s == self.setup.geometry.duration_s
         logs = Logs(*self._log_rows, self.event_j)

@@ -10,6 +10,8 @@ from simcore.core.errors import InputError
 PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # 1,234 is either a little over one or over a thousand.
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
+# Neither in doubt nor too large: nearly every cell, so it is tried first.
+_USUAL = re.compile(r"-?\d{1,30}(\.(\d{1,2}|\d{4,}))?", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?",
     re.ASCII,
@@ -29,6 +31,8 @@ def marks_in(cells: Iterable[str]) -> Marks:
     """What cells such as `0,5` or `1.234,5` prove about their file."""
     decimal, grouping = set[str](), set[str]()
     for cell in cells:
+        if "." in decimal and _USUAL.fullmatch(cell):
+            continue
         if ("." not in cell and "," not in cell) or _DOUBTFUL.fullmatch(
             text := cell.translate(_TYPESET)
         ):
@@ -43,6 +47,8 @@ def marks_in(cells: Iterable[str]) -> Marks:
 
 def parse_number(cell: str, marks: Marks = Marks()) -> float:  # noqa: B008
     """A finite number, with either decimal mark; `marks` settles what `1,234` means."""
+    if _USUAL.fullmatch(cell):
+        return float(cell)
     text = cell.strip().translate(_TYPESET)
     if doubtful := _DOUBTFUL.fullmatch(text):
         mark = doubtful["mark"]

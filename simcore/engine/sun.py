@@ -24,6 +24,8 @@ from simcore.physics.sunlight import disc_visible_fraction, solar_irradiance_w_m
 
 MOON, EARTH = 0, 1
 LIT, PARTIAL, TOTAL = 0, 1, 2
+# The shortest look ahead; a graze of a shadow briefer than this can pass unseen.
+SHADOW_PROBE_S = 5.0
 # The disc is cut into this many upright strips, each against the horizon at its own azimuth.
 _STRIPS = 12
 _STRIP_ANGLES = tuple(math.pi * (k + 1) / (_STRIPS + 1) for k in range(_STRIPS))
@@ -88,7 +90,7 @@ def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, 
     # The shadow's edge is about a tangent's length times the margin away, and turns with the Sun.
     gap_m = norm(to_body) * disc.real * margin
     speed_m_s = sky.top_speed_m_s[craft] + 1.5 * MOON_SPIN_RAD_S * norm(to_body)
-    return status, max(0.8 * gap_m / speed_m_s, 0.5)
+    return status, max(0.8 * gap_m / speed_m_s, SHADOW_PROBE_S)
 
 
 @kernel()
