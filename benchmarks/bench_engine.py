@@ -1,7 +1,8 @@
 """The full chain beside per-step geometry from SPICE and Skyfield, and beside a scalar loop.
 
 simcore's time is the whole of `simcore.run` for a year at 1 s, from the scenario to the synced
-file, with kernels and orbit cached and without the second run on a smooth sphere. Each peer is
+file, with kernels and orbit cached and without the second run on a smooth sphere; "no file" is
+`simcore.summarize`, which still samples the orbit and finds every event. Each peer is
 timed on the campaign's first steps, and its answers are checked against simcore's. SPICE reads the
 SPK that `simcore orbit` writes (type 13), and also the same orbit refitted as type 2.
 """
@@ -78,13 +79,17 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
             np.testing.assert_allclose(look[2][::60], data.range_m[recorded, 0], rtol=1e-6, atol=2)
     steps = result.summary["campaign"]["steps"]
     with one_core():
-        times_s = best_times(run, *looks, loop, rounds=7)
+        bare_s, *times_s = best_times(
+            lambda: simcore.summarize(scenario), run, *looks, loop, rounds=7
+        )
         sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=3)
     ours_s, *others_s = np.divide(times_s, [steps, *[PEER_STEPS] * 3, loop_steps])
     names = {"SPICE": 250.0, "SPICE on type 2": None, "Skyfield": None, "scalar loop": None}
     for (peer, target), peer_s in zip(names.items(), others_s, strict=True):
         beside = f"{peer}: {_per_step(peer_s)}"
         yield Row(f"Full chain, {label}", _per_step(ours_s), beside, peer_s / ours_s, target)
+    beside, bare_s = f"SPICE: {_per_step(others_s[0])}", bare_s / steps
+    yield Row(f"The same with no file, {label}", _per_step(bare_s), beside, others_s[0] / bare_s)
     yield Row(
         f"Recording every step, {label}",
         f"{dense_s:.2f} s, {(folder / '1.0.h5').stat().st_size / 1e6:.0f} MB",

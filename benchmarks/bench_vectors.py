@@ -1,45 +1,46 @@
-"""Whether the hot loops use vector instructions, read from their machine code.
+"""Whether the hot loops use vector instructions.
 
-Each is compiled afresh for a day of the default scenario. Of its double-precision arithmetic
-instructions, the packed ones are counted beside the scalar ones, which set up each loop and finish
-its last few steps.
+The engine is compiled afresh twice, each in a process of its own: as usual, and with LLVM's
+vectorisers off. Each then steps the default scenario, with no file. The usual build's machine code
+is also searched for packed double-precision arithmetic, loop by loop.
 """
 
+import multiprocessing
 import os
 import re
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.harness import Row
+from benchmarks.harness import Row, best_times, one_core
 
-HOT = [
-    "fill_geometry",
-    "fill_beam",
-    "_gather",
-    "_dim",
-    "_follow_guess",
-    "run_heat",
-    "_stays_within",
-]
+HOT = ["fill_geometry", "fill_beam", "_fill_biased", "_gather", "_dim", "_follow_guess", "run_heat"]
 # x86, then ARM.
-_OPERATION = r"(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
-_PACKED = re.compile(rf"\bv?{_OPERATION}pd\b|\bf\w+(?:\.2d|\s+v\d+\.2d)")
-_SCALAR = re.compile(rf"\bv?{_OPERATION}sd\b|\bf(?:n?m?add|n?m?sub|mul|div|sqrt)\s+d\d")
+_PACKED = re.compile(r"\bv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)pd\b|\bf\w+\s+v\d+\.2d")
 
 
-def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as os.environ["SIMCORE_CACHE_DIR"]:
+def _build(vectors: str) -> tuple[float, int]:
+    """Seconds a step, and how many of the hot loops hold packed arithmetic."""
+    os.environ.update(NUMBA_LOOP_VECTORIZE=vectors, NUMBA_SLP_VECTORIZE="0")
+    with tempfile.TemporaryDirectory() as os.environ["SIMCORE_CACHE_DIR"], one_core():
         import simcore
         from simcore.core.jit import INNER
 
-        day = {"campaign.duration_days": 1.0, "spacecraft.*.orbit.model": "three-body"}
-        simcore.summarize(simcore.load_scenario("nrho_shackleton", day))
-        kernels = {kernel.__name__: kernel for kernel in INNER if kernel.signatures}
-    for name in HOT:
-        listing = kernels[name].inspect_asm(kernels[name].signatures[0])
-        # The listing goes on with the functions that this one calls.
-        own = listing.partition(".Lfunc_end0")[0]
-        packed, scalar = len(_PACKED.findall(own)), len(_SCALAR.findall(own))
-        registers = max(re.findall(r"\b[xyz]mm", own), default="vector")
-        ours = f"{packed} packed ({registers})"
-        yield Row(f"Arithmetic in `{name}`", ours, f"{scalar} scalar", packed / max(scalar, 1), 0.5)
+        quick = {"campaign.compare_smooth": False, "spacecraft.*.orbit.model": "three-body"}
+        scenario = simcore.load_scenario("nrho_shackleton", quick)
+        steps = simcore.summarize(scenario)["campaign"]["steps"]
+        (time_s,) = best_times(lambda: simcore.summarize(scenario))
+    # A listing goes on with the functions that the first one calls.
+    listings = (
+        kernel.inspect_asm(kernel.signatures[0]).partition(".Lfunc_end0")[0]
+        for kernel in INNER
+        if kernel.__name__ in HOT
+    )
+    return time_s / steps, sum(bool(_PACKED.search(listing)) for listing in listings)
+
+
+def measure() -> Iterator[Row]:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        (vector_s, packed), (scalar_s, _) = pool.map(_build, "10", chunksize=1)
+    ours, beside = (f"{1e9 * time_s:.1f} ns a step" for time_s in (vector_s, scalar_s))
+    yield Row("Vector instructions", ours, f"without: {beside}", scalar_s / vector_s, 1.5)
+    yield Row("Hot loops that use them", str(packed), f"of {len(HOT)}", packed / len(HOT), 1.0)

@@ -187,7 +187,8 @@ def api_reference() -> Iterator[str]:
         members = []
         for key, member in vars(thing).items() if inspect.isclass(thing) else ():
             is_property = isinstance(member, property | functools.cached_property)
-            if key[0] != "_" and (is_property or inspect.isfunction(member)):
+            own = inspect.isfunction(member) and member.__module__.startswith("simcore")
+            if key[0] != "_" and (is_property or own):
                 typed = key if is_property else _call(key, member)
                 members.append(_row(f"`{typed}`", inspect.getdoc(member) or ""))
         if members:

@@ -24,7 +24,7 @@ from simcore.results.writer import Writer
 
 #: Blocks in a batch, at most. Results do not depend on it.
 BATCH_BLOCKS = 256
-_BATCH_VALUES = 2**19
+_BATCH_VALUES = 2**18
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
 
