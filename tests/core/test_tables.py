@@ -40,7 +40,7 @@ def test_text_in_any_encoding_and_line_ending(saved, encoding, newline):
     [
         (b"PK\x03\x04" + bytes(30), "save it as CSV"),
         (b"\x89HDF\r\n\x1a\n\x00\x01" + bytes(range(256)), "not a text file"),
-        (gzip.compress(b"a,b\n" * 99)[:-9], "damaged gzip"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "damaged gzip"),
         ("a,b".encode("utf-16")[:-1], "cannot decode"),
     ],
 )
