@@ -17,6 +17,7 @@ from simcore.campaign.simulation import Simulation, build_setup
 from simcore.campaign.summary import Figures
 from simcore.core.errors import collect_warnings, warn
 from simcore.core.files import sha256
+from simcore.core.interrupts import held_interrupt
 from simcore.core.jit_cache import source_digest
 from simcore.core.threads import thread_count
 from simcore.core.types import PathLike
@@ -61,21 +62,24 @@ def run(
         setup = build_setup(scenario, build_geometry(scenario))
         series, origin = Series(setup), provenance(scenario)
         check_size(target, series.records, len(series.columns), resume)
-        writer, saved = workspace.open(_layout(setup, series), _identity(setup, origin))
-        simulation = Simulation(setup, series, writer)
-        if saved:
-            simulation.restore(saved)
-        saved_at = time.monotonic()
-        for done in simulation.steps(threads):
-            if time.monotonic() - saved_at >= CHECKPOINT_S:
-                workspace.checkpoint(simulation.snapshot())
-                saved_at = time.monotonic()
-            if progress:
-                progress(done)
-        summary = simulation.summary() | {"warnings": warnings}
-        daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
-        writer.finish(daily_wh, setup.routes, {"summary": summary, **origin})
-        workspace.publish()
+        with held_interrupt() as interrupted:
+            writer, saved = workspace.open(_layout(setup, series), _identity(setup, origin))
+            simulation = Simulation(setup, series, writer)
+            if saved:
+                simulation.restore(saved)
+            saved_at = time.monotonic()
+            for done in simulation.steps(threads):
+                if (stop := interrupted()) or time.monotonic() - saved_at >= CHECKPOINT_S:
+                    workspace.checkpoint(simulation.snapshot())
+                    saved_at = time.monotonic()
+                if stop:
+                    raise KeyboardInterrupt
+                if progress:
+                    progress(done)
+            summary = simulation.summary() | {"warnings": warnings}
+            daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
+            writer.finish(daily_wh, setup.routes, {"summary": summary, **origin})
+            workspace.publish()
     return Result(target)
 
 
@@ -93,8 +97,10 @@ def summarize_on(scenario: Scenario, geometry: Geometry, threads: int = 1) -> Fi
     with collect_warnings() as warnings:
         _check_cadence(scenario)
         simulation = Simulation(build_setup(scenario, geometry))
-        for _ in simulation.steps(threads):
-            pass
+        with held_interrupt() as interrupted:
+            for _ in simulation.steps(threads):
+                if interrupted():
+                    raise KeyboardInterrupt
         return simulation.summary() | {"warnings": warnings}
 
 

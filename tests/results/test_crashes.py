@@ -109,6 +109,32 @@ def test_a_signal_loses_nothing(full_chain, tmp_path, contents, cli, how):
     np.testing.assert_equal(contents(output), expected)
 
 
+@pytest.mark.parametrize("method", ["write", "flush"])
+def test_ctrl_c_inside_hdf5_waits_for_a_checkpoint(
+    scenario, tmp_path, monkeypatch, contents, method
+):
+    expected, output = contents(simcore.run(scenario, tmp_path / "a.h5").path), tmp_path / "b.h5"
+    done, pressed, plain = [], [], getattr(guarded.GuardedFile, method)
+
+    def pressing(self, *arguments):
+        if done and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+        return plain(self, *arguments)
+
+    monkeypatch.setattr(guarded.GuardedFile, method, pressing)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            simcore.run(scenario, output, threads=1, progress=done.append)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    later = []
+    simcore.run(scenario, output, resume=True, progress=later.append)
+    assert later[0] > done[-1]
+    np.testing.assert_equal(contents(output), expected)
+
+
 @pytest.mark.parametrize("share", [0.0, 0.3, 0.8, 0.999])
 def test_a_full_disk_loses_nothing(scenario, tmp_path, monkeypatch, contents, share):
     output = simcore.run(scenario, tmp_path / "run.h5").path
