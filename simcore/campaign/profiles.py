@@ -11,6 +11,7 @@ from simcore.campaign.plant import facing
 from simcore.core.types import Floats, Ints
 from simcore.engine import sun
 from simcore.engine.params import PROFILE_KINDS, Profiles, Sky
+from simcore.engine.search import SHADOW_PRECISION_S
 from simcore.physics.constants import MOON_RADIUS_M
 from simcore.physics.power import array_power_w
 from simcore.scenario.model import Site
@@ -81,7 +82,8 @@ def array_curve(
     for time_s, state in shadows:
         partial = state == sun.PARTIAL
         # Beyond the error of each end, so that the outer knots are fully lit or fully dark.
-        from_s, to_s = time_s[partial] - 0.02, np.append(time_s[1:], end_s)[partial] + 0.02
+        from_s = time_s[partial] - SHADOW_PRECISION_S
+        to_s = np.append(time_s[1:], end_s)[partial] + SHADOW_PRECISION_S
         knots.append(np.linspace(from_s, to_s, _KNOTS_PER_PENUMBRA + 1, axis=1).ravel())
     time_s = np.unique(np.concatenate(knots).clip(start_s, end_s))
     light = np.empty((3, len(time_s)))

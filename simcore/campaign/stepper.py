@@ -22,7 +22,7 @@ from simcore.engine.scan import advance
 from simcore.engine.state import BEAM_ROW, BLOCK, OUTAGE_ROW, Logs, new_scratch, new_work
 from simcore.results.writer import Writer
 
-#: Blocks in a batch, at most. Results do not depend on it.
+#: Blocks in a batch, at most. Energies do not depend on it.
 BATCH_BLOCKS = 256
 _BATCH_VALUES = 2**18
 _LOG_ROWS = 4096

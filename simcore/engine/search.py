@@ -11,7 +11,7 @@ from simcore.engine.params import Plant, Profiles, Sky
 from simcore.engine.state import new_scratch
 from simcore.engine.sun import shadow_status
 
-_LINK_PRECISION_S, _SHADOW_PRECISION_S = 1e-4, 0.02
+_LINK_PRECISION_S, SHADOW_PRECISION_S = 1e-4, 0.02
 _LINK = -1
 
 
@@ -38,7 +38,7 @@ def _walk(
     states: Ints,
 ) -> int:
     """Write the first state and each change; return their number, even if they did not all fit."""
-    precision_s = _LINK_PRECISION_S if body == _LINK else _SHADOW_PRECISION_S
+    precision_s = _LINK_PRECISION_S if body == _LINK else SHADOW_PRECISION_S
     # The state holds at `known_s`. While bisecting, another one is found at `beyond_s`.
     time_s, known_s, beyond_s = start_s, start_s, math.inf
     state, beyond, hold_s, count = -1, -1, 0.0, 0
