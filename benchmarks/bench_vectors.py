@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 from benchmarks.harness import Row, best_times, one_core
 
-HOT = ["fill_geometry", "fill_beam", "_fill_biased", "_gather", "_dim", "_follow_guess", "run_heat"]
+HOT = ["fill_geometry", "fill_beam", "_fill_biased", "_gather", "dim", "_follow_guess", "run_heat"]
 # x86, then ARM.
 _PACKED = re.compile(r"\bv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)pd\b|\bf\w+\s+v\d+\.2d")
 

@@ -14,7 +14,8 @@ from simcore.core.errors import InputError, blaming, collect_warnings, warn
 from simcore.core.types import Floats, Ints
 from simcore.engine.params import Sky, Station
 from simcore.orbits import spice
-from simcore.orbits.track import Track, body_track, spacecraft_tracks
+from simcore.orbits.moon_fixed import MoonFixed
+from simcore.orbits.track import Track
 from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S, MOON_RADIUS_M
 from simcore.physics.sphere import local_axes, smooth_horizon_deg, surface_position_m
@@ -65,14 +66,12 @@ class Geometry:
         """The spacecraft, the Sun and the Earth over one span."""
         if span in self.sampled:
             return self.sampled[span]
-        bounds_s = self.bounds_s(span)
         with spice.kernels(self.kernels):
-            tracks = spacecraft_tracks(self.trajectories, self.start_et, *bounds_s)
+            fixed = MoonFixed(self.start_et, *self.bounds_s(span))
+            tracks = [fixed.spacecraft(trajectory) for trajectory in self.trajectories]
             for name, track in zip(self.names, tracks, strict=True):
                 self._check_clearance(name, track)
-            return tracks + [
-                body_track(body, self.start_et, *bounds_s) for body in ("SUN", "EARTH")
-            ]
+            return [*tracks, fixed.body("SUN"), fixed.body("EARTH")]
 
     def _check_clearance(self, name: str, track: Track) -> None:
         radius_m = np.linalg.norm(track.coefficients[:, :, 0], axis=1)
@@ -175,10 +174,23 @@ def _station(horizon: Horizon, at: int) -> Station:
 
 def pack_sky(tracks: Sequence[Track], ground: tuple[Floats, Floats, Ints, Floats]) -> Sky:
     """Tracks and sites as the engine reads them."""
+    first_piece = offsets([len(track.coefficients) for track in tracks])
+    start_s, end_s = tracks[0].edges_s[[0, -1]].tolist()
+    # A power of two, so that the engine rounds a time to the same slot as is done here.
+    slots_per_s = 2.0 ** math.ceil(math.log2(np.diff(first_piece).max() / (end_s - start_s)))
+    slots = np.arange(int(start_s * slots_per_s), int(end_s * slots_per_s) + 2)
+    slot_pieces = [
+        first + np.searchsorted(track.edges_s[1:-1], slots / slots_per_s)
+        for first, track in zip(first_piece[:-1], tracks, strict=True)
+    ]
     return Sky(
         np.concatenate([track.edges_s[:-1] for track in tracks]),
         np.concatenate([track.coefficients for track in tracks]),
-        offsets([len(track.coefficients) for track in tracks]),
+        first_piece,
+        np.array(slot_pieces),
+        slots_per_s,
+        int(slots[0]),
+        end_s,
         np.array([_top_speed_m_s(track) for track in tracks[:-2]]),
         *ground,
     )

@@ -10,8 +10,8 @@ from simcore.campaign.setup import Setup, Span
 from simcore.core.types import Floats, Records
 from simcore.engine import sun
 from simcore.engine.params import Reason
-from simcore.engine.sample import measure_passes
-from simcore.engine.state import record_type
+from simcore.engine.passes import measure_passes
+from simcore.engine.state import new_scratch, record_type
 from simcore.physics.constants import HOUR_S
 from simcore.physics.pointing import point_ahead_rad
 from simcore.results.writer import Rows, Writer
@@ -61,6 +61,7 @@ class Ledger:
         self._open_eclipses = np.full((crafts, 2, len(_ECLIPSE_JOINS)), np.nan)
         #: By site, the largest hazard radius across the beam and on the ground.
         self._setup, self.hazard_m = setup, np.zeros((sites, 2))
+        self._rows = new_scratch()
         self.arrays = [
             self.hazard_m,
             self.sites,
@@ -115,7 +116,7 @@ class Ledger:
         craft, site = divmod(link, len(self.sites))
         measured = np.zeros((5, len(start_s)))
         if self._writer:
-            measure_passes(span.sky, craft, site, start_s, end_s, measured)
+            measure_passes(self._setup.plant, span.sky, link, start_s, end_s, self._rows, measured)
         measured[1] *= end_s - start_s
         rows = np.column_stack([start_s, end_s, energy_j, *measured])
         rows = self._join(span, rows, self._open_passes[link], _PASS_JOINS)

@@ -110,7 +110,7 @@ class Daylight:
         if mount == "vertical":
             cosine = np.hypot(self.direction[0], self.direction[1])
         elif mount == "fixed":
-            cosine = (facing(tilt_deg, azimuth_deg) @ self.direction).clip(min=0.0)
+            cosine = np.einsum("i,in->n", facing(tilt_deg, azimuth_deg), self.direction).clip(0.0)
         return self.fraction * self.irradiance_w_m2 * cosine
 
 

@@ -64,21 +64,22 @@ def run(
         check_size(target, series.records, len(series.columns), resume)
         with held_interrupt() as interrupted:
             writer, saved = workspace.open(_layout(setup, series), _identity(setup, origin))
-            simulation = Simulation(setup, series, writer)
+            simulation = Simulation(setup, threads, series, writer)
             if saved:
                 simulation.restore(saved)
             saved_at = time.monotonic()
-            for done in simulation.steps(threads):
-                if (stop := interrupted()) or time.monotonic() - saved_at >= CHECKPOINT_S:
-                    workspace.checkpoint(simulation.snapshot())
-                    saved_at = time.monotonic()
-                if stop:
-                    raise KeyboardInterrupt
-                if progress:
-                    progress(done)
+            with simulation.crew:
+                for done in simulation.steps():
+                    if (stop := interrupted()) or time.monotonic() - saved_at >= CHECKPOINT_S:
+                        workspace.checkpoint(simulation.snapshot())
+                        saved_at = time.monotonic()
+                    if stop:
+                        raise KeyboardInterrupt
+                    if progress:
+                        progress(done)
             summary = simulation.summary() | {"warnings": warnings}
             daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
-            writer.finish(daily_wh, setup.routes, {"summary": summary, **origin})
+            writer.finish(daily_wh, {"summary": summary, **origin})
             workspace.publish()
     return Result(target)
 
@@ -96,9 +97,9 @@ def summarize_on(scenario: Scenario, geometry: Geometry, threads: int = 1) -> Fi
     """`summarize` on orbits and horizons that are already there."""
     with collect_warnings() as warnings:
         _check_cadence(scenario)
-        simulation = Simulation(build_setup(scenario, geometry))
-        with held_interrupt() as interrupted:
-            for _ in simulation.steps(threads):
+        simulation = Simulation(build_setup(scenario, geometry), threads)
+        with held_interrupt() as interrupted, simulation.crew:
+            for _ in simulation.steps():
                 if interrupted():
                     raise KeyboardInterrupt
         return simulation.summary() | {"warnings": warnings}
@@ -129,6 +130,7 @@ def _layout(setup: Setup, series: Series) -> Layout:
         records=series.records,
         sites=[site.name for site in scenario.sites],
         spacecraft=[craft.name for craft in scenario.spacecraft],
+        routes=setup.routes,
         groups=[series.scanned, series.sampled],
     )
 

@@ -1,12 +1,13 @@
 """Which time series a campaign records, and how one batch of them is filled."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from simcore.campaign.plant import has_load
 from simcore.campaign.setup import Setup, Span
-from simcore.core.types import Floats, Ints
+from simcore.core.types import Floats, Ints, Singles
 from simcore.engine import record, sample
 from simcore.engine.record import Tape
 from simcore.physics.constants import HOUR_S
@@ -78,27 +79,30 @@ class Series:
         """The records whose times fall in [start_s, end_s)."""
         return range(*(first_at_or_after(t, self._step_s, self._stride) for t in (start_s, end_s)))
 
-    def sample(self, span: Span, tape: Tape, records: range, rows: Floats) -> Floats:
+    def sample(self, span: Span, tape: Tape, records: range, scratch: Floats) -> Singles:
         """The sampled columns at `records`, which start on `tape`."""
-        plant, sky, profiles = self._setup.plant, span.sky, span.profiles
-        every_s = self._stride * self._step_s
-        clock = (records.start * every_s, every_s)
-        out, at = np.empty((len(self.sampled), len(records))), 0
+        plant, every_s = self._setup.plant, self._stride * self._step_s
+        clock, rows = (records.start * every_s, every_s), (scratch[0], scratch[1])
+        link = partial(sample.sample_link, plant, span.sky, span.profiles)
+        out, at = np.empty((len(self.sampled), len(records)), np.float32), 0
         for site in range(len(plant.receivers) if records else 0):
-            serving = np.zeros(len(records), np.int64)
+            serving = np.zeros(1)
             if (row := self.row[record.SERVING, site]) >= 0:
-                serving[:] = tape.values[row, records.start - tape.first_record :][: len(records)]
-            sample.sample_link(plant, sky, profiles, site, serving, *clock, rows, out[at:])
-            sample.sample_site(plant, profiles, site, *clock, out[at + sample.LINK_SAMPLES :])
-            at += sample.LINK_SAMPLES + 2
+                serving = tape.values[row, records.start - tape.first_record :][: len(records)]
+            link(site, serving, *clock, *rows, out[at:])
+            at += sample.LINK_SAMPLES
+            sample.sample_site(plant, span.profiles, site, *clock, rows[0], out[at:])
+            at += 2
             for craft in range(len(plant.lasers) if self._links else 0):
-                serving[:] = craft
-                sample.sample_link(plant, sky, profiles, site, serving, *clock, rows, out[at:])
+                link(site, np.array([float(craft)]), *clock, *rows, out[at:])
                 at += sample.LINK_SAMPLES
         return out
 
-    def write(self, writer: Writer, scanned: Floats, sampled: Floats, last: bool) -> None:
-        """Append finished records, in the file's units."""
+    def write(
+        self, writer: Writer, tape: Tape, finished: range, sampled: Singles, last: bool
+    ) -> None:
+        """Append the tape's finished records and the samples, in the file's units."""
+        scanned = tape.values[:, finished.start : finished.stop]
         for row in self._charges:
             scanned[row] *= 1.0 / HOUR_S
         if last:
@@ -108,7 +112,7 @@ class Series:
             )
             rows = self.row[record.VISIBLE][self.row[record.VISIBLE] >= 0]
             scanned[rows, -1] = (scanned[rows, -1] / max(share, 1e-12)).clip(max=1.0)
-        writer.append_series(scanned, sampled)
+        writer.append_series((tape.values, finished), (sampled, range(sampled.shape[1])))
 
 
 def no_rows(setup: Setup) -> Ints:

@@ -14,6 +14,7 @@ from simcore.campaign.loads import load_curve
 from simcore.campaign.plant import build_plant, initial_charge_j, initial_temperature_k
 from simcore.campaign.profiles import Curve, Daylight
 from simcore.campaign.transmitter import Emitter
+from simcore.core.threads import Share, in_turn
 from simcore.core.types import Floats, Ints
 from simcore.engine import params, sun
 from simcore.engine.params import Events, Profiles, Sky
@@ -77,31 +78,23 @@ class Setup:
             self.plant, self.initial_charge_j, initial_temperature_k(self.scenario), days
         )
 
-    def span(self, index: int, tracks: Sequence[Track]) -> Span:
-        """Find the span's eclipses, sunlight and link events."""
-        scenario, bounds_s = self.scenario, self.geometry.bounds_s(index)
-        owners = max(len(scenario.spacecraft), len(scenario.sites))
+    def span(self, index: int, tracks: Sequence[Track], share: Share = in_turn) -> Span:
+        """Find the span's eclipses, sunlight and link events; `share` does a list of parts."""
+        crafts, sites = self.scenario.spacecraft, self.scenario.sites
+        bounds_s, owners = self.geometry.bounds_s(index), max(len(crafts), len(sites))
         sky = pack_sky(tracks, self._ground)
         curves = {key: curve.over(*bounds_s) for key, curve in self._curves.items()}
+        # The searches need no profile but the jitter.
         so_far = slow.pack_profiles(curves, owners)
-        shadows, once, real = [], self.geometry.once, self.routes is self.geometry.routes
-        for row, craft in enumerate(scenario.spacecraft):
-            find = partial(shadow_changes, self.plant, sky, so_far, row)
-            shadows.append(
-                [
-                    once(("shadow", index, row, body), partial(find, body, *bounds_s))
-                    for body in (sun.MOON, sun.EARTH)
-                ]
-            )
-            if craft.power:
-                curves[params.ARRAY_W, row] = slow.array_curve(
-                    craft.power, sky, row, shadows[row], *bounds_s
-                )
-        daylight = [
-            once(("daylight", index, row, real), partial(slow.daylight, sky, row, *bounds_s))
-            for row in range(len(scenario.sites))
-        ]
-        for row, (site, light) in enumerate(zip(scenario.sites, daylight, strict=True)):
+        found = share(
+            [partial(self._shade, index, sky, so_far, row) for row in range(len(crafts))]
+            + [partial(self._daylight, index, sky, row) for row in range(len(sites))]
+            + [partial(self._link, index, sky, so_far, k) for k in range(len(crafts) * len(sites))]
+        )
+        shadows, arrays = zip(*found[: len(crafts)], strict=True)
+        daylight, links = found[len(crafts) :][: len(sites)], found[len(crafts) + len(sites) :]
+        curves |= {(params.ARRAY_W, row): curve for row, curve in enumerate(arrays) if curve}
+        for row, (site, light) in enumerate(zip(sites, daylight, strict=True)):
             curves[params.SUNLIT, row] = Curve(light.time_s, light.fraction)
             for kind, make in (
                 (params.SOLAR_W, slow.solar_curve),
@@ -110,18 +103,35 @@ class Setup:
                 if curve := make(site, light):
                     curves[kind, row] = curve
         profiles = slow.pack_profiles(curves, owners)
-        return Span(
-            *bounds_s, sky, profiles, self._events(sky, profiles, *bounds_s), shadows, daylight
+        return Span(*bounds_s, sky, profiles, _events(links), list(shadows), daylight)
+
+    def _shade(
+        self, index: int, sky: Sky, profiles: Profiles, row: int
+    ) -> tuple[list[tuple[Floats, Ints]], Curve | None]:
+        """A spacecraft's shadows, and its array's output."""
+        bounds_s, power = self.geometry.bounds_s(index), self.scenario.spacecraft[row].power
+        find = partial(shadow_changes, self.plant, sky, profiles, row)
+        shadows = [
+            self.geometry.once(("shadow", index, row, body), partial(find, body, *bounds_s))
+            for body in (sun.MOON, sun.EARTH)
+        ]
+        return shadows, slow.array_curve(power, sky, row, shadows, *bounds_s) if power else None
+
+    def _daylight(self, index: int, sky: Sky, row: int) -> Daylight:
+        key = ("daylight", index, row, self.routes is self.geometry.routes)
+        return self.geometry.once(
+            key, partial(slow.daylight, sky, row, *self.geometry.bounds_s(index))
         )
 
-    def _events(self, sky: Sky, profiles: Profiles, start_s: float, end_s: float) -> Events:
-        sites, times_s, reasons = len(self.scenario.sites), [], []
-        for link in range(len(self.scenario.spacecraft) * sites):
-            changes = link_changes(self.plant, sky, profiles, link, start_s, end_s)
-            time_s, reason = overlay(self._blackouts, *divmod(link, sites), *changes, end_s)
-            times_s.append(time_s)
-            reasons.append(reason)
-        links = np.repeat(np.arange(len(times_s)), [len(time_s) for time_s in times_s])
-        time_s = np.concatenate(times_s)
-        order = np.argsort(time_s, kind="stable")
-        return Events(time_s[order], links[order], np.concatenate(reasons)[order])
+    def _link(self, index: int, sky: Sky, profiles: Profiles, link: int) -> tuple[Floats, Ints]:
+        start_s, end_s = self.geometry.bounds_s(index)
+        changes = link_changes(self.plant, sky, profiles, link, start_s, end_s)
+        return overlay(self._blackouts, *divmod(link, len(self.scenario.sites)), *changes, end_s)
+
+
+def _events(changes: Sequence[tuple[Floats, Ints]]) -> Events:
+    times_s, reasons = zip(*changes, strict=True)
+    links = np.repeat(np.arange(len(times_s)), [len(time_s) for time_s in times_s])
+    time_s = np.concatenate(times_s)
+    order = np.argsort(time_s, kind="stable")
+    return Events(time_s[order], links[order], np.concatenate(reasons)[order])

@@ -1,13 +1,13 @@
 """A campaign in progress: the real terrain and the smooth sphere side by side, span by span."""
 
+import heapq
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
-from simcore.campaign.crew import Crew
+from simcore.campaign.crew import Crew, Rank, Task
 from simcore.campaign.geometry import Geometry, is_smooth, smooth_routes
 from simcore.campaign.ledger import Ledger
+from simcore.campaign.relay import Relay
 from simcore.campaign.series import Series
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.stepper import Stepper
@@ -17,6 +17,8 @@ from simcore.core.errors import warn
 from simcore.core.types import Records
 from simcore.results.writer import Writer
 from simcore.scenario.model import Scenario
+
+_SITE_BATCHES_A_YIELD = 8
 
 
 def build_setup(scenario: Scenario, geometry: Geometry) -> Setup:
@@ -28,42 +30,50 @@ def build_setup(scenario: Scenario, geometry: Geometry) -> Setup:
 
 
 class Simulation:
-    """With no writer, only the summary is kept."""
+    """With no writer, only the summary is kept. Step it within `with simulation.crew`."""
 
     def __init__(
-        self, setup: Setup, series: Series | None = None, writer: Writer | None = None
+        self, setup: Setup, threads: int, series: Series | None = None, writer: Writer | None = None
     ) -> None:
         self.setup, self.ledger = setup, Ledger(setup, writer)
-        self.steppers = [Stepper(setup, series, writer)]
+        self.steppers = [Stepper(setup, self.ledger, series, writer)]
         if setup.scenario.campaign.compare_smooth and not all(map(is_smooth, setup.routes)):
             routes = smooth_routes(setup.routes)
             self.steppers.append(
                 Stepper(Setup(setup.scenario, setup.geometry, setup.emitters, routes))
             )
-        # Spans that are done, and those that the ledger has booked.
-        self._spans = np.zeros(2, np.int64)
+        self.crew = Crew(threads)
+        if writer:
+            writer.share = self.crew.share
 
-    def steps(self, threads: int) -> Iterator[float]:
-        """Run to the end, yielding the fraction done wherever a checkpoint may be taken."""
-        geometry, real = self.setup.geometry, self.steppers[0]
-        with Crew(threads) as crew:
-            coming = crew.later(partial(self._prepare, int(self._spans[0])))
-            for index in range(self._spans[0], geometry.spans):
-                spans, coming = coming(), crew.later(partial(self._prepare, index + 1))
-                for stepper, span in zip(self.steppers, spans, strict=True):
-                    for _ in stepper.through(span, crew):
-                        done_s = sum(each.time_s for each in self.steppers) / len(self.steppers)
-                        yield done_s / geometry.duration_s
-                    if stepper is real and self._spans[1] == index:
-                        self.ledger.enter(span, real.event_j, real.state.links["electric_j"])
-                        self._spans[1] += 1
-                self._spans[0] += 1
+    def steps(self) -> Iterator[float]:
+        """Run to the end, yielding the fraction done wherever a snapshot may be taken."""
+        geometry, crew, steppers = self.setup.geometry, self.crew, self.steppers
+        relays = [Relay(stepper, crew) for stepper in steppers]
+        from_s = min(stepper.time_s for stepper in steppers)
+        left = [k for k in range(geometry.spans) if geometry.bounds_s(k)[1] > from_s]
+        coming, batches = self._prepare(left[0]) if left else [], 0
+        for index in left:
+            spans, coming = [crew.wait(span) for span in coming], self._prepare(index + 1)
+            for _ in heapq.merge(*map(Relay.through, relays, spans)):
+                batches += len(self.setup.routes)
+                if batches >= _SITE_BATCHES_A_YIELD:
+                    batches, done_s = 0, sum(stepper.time_s for stepper in steppers) / len(steppers)
+                    yield done_s / geometry.duration_s
+        crew.finish()
+        yield 1.0
 
-    def _prepare(self, index: int) -> list[Span]:
+    def _prepare(self, index: int) -> list[Task[Span]]:
         if index >= self.setup.geometry.spans:
             return []
-        tracks = self.setup.geometry.tracks(index)
-        return [stepper.setup.span(index, tracks) for stepper in self.steppers]
+        # SPICE answers only the thread that holds its kernels.
+        tracks = self.crew.add(partial(self.setup.geometry.tracks, index), Rank.HOME)
+
+        def span(setup: Setup) -> Span:
+            assert tracks.result
+            return setup.span(index, tracks.result, self.crew.share)
+
+        return [self.crew.add(partial(span, s.setup), Rank.SOON, [tracks]) for s in self.steppers]
 
     def summary(self) -> Figures:
         smooth = self.steppers[-1].state if self.setup.scenario.campaign.compare_smooth else None
@@ -71,10 +81,12 @@ class Simulation:
 
     def _fixed_arrays(self) -> list[Records]:
         own = [array for stepper in self.steppers for array in (*stepper.state, stepper.carry)]
-        return [self._spans, *self.ledger.arrays, *own]
+        return [*self.ledger.arrays, *own]
 
     def snapshot(self) -> list[Records]:
-        """All the state, for `restore`."""
+        """Finish what is begun, so that state and file agree; give the state, for `restore`."""
+        self.crew.finish()
+        self.steppers[0].write_logs()
         return self._fixed_arrays() + [stepper.event_j for stepper in self.steppers]
 
     def restore(self, arrays: list[Records]) -> None:

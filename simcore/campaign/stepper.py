@@ -1,41 +1,60 @@
-"""Driving the engine through a span in batches, on one thread or several.
-
-A batch has a stateless part, the scan, more stateless work, and the write. Scans and writes each
-keep their order while the rest overlaps, so the results do not depend on the thread count.
-"""
+"""Driving the engine in batches, each of which is looked ahead at, scanned, sampled and written."""
 
 import threading
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.campaign.crew import Crew, Turn
+from simcore.campaign.ledger import Ledger
 from simcore.campaign.series import Series, first_at_or_after, no_rows
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.tables import log_tables
-from simcore.core.types import Floats, Records
+from simcore.core.types import Floats, Records, Singles
 from simcore.engine.ahead import Ahead
 from simcore.engine.record import Tape
 from simcore.engine.scan import advance
-from simcore.engine.state import BEAM_ROW, BLOCK, OUTAGE_ROW, Logs, new_scratch, new_work
+from simcore.engine.state import BEAM_ROW, BLOCK, OUTAGE_ROW, SCRATCH_ROWS, Logs, new_rows, new_work
 from simcore.results.writer import Writer
 
-#: Blocks in a batch, at most. Energies do not depend on it.
-BATCH_BLOCKS = 256
-_BATCH_VALUES = 2**18
+#: Blocks in a batch of one link, at most. Energies do not depend on it.
+BATCH_BLOCKS = 512
+_BATCH_VALUES = 2**20
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
+
+
+@dataclass
+class Batch:
+    """Its bounds, and what each of its parts leaves for the next."""
+
+    span: Span
+    #: By block of the span, and by link: whether a looked-ahead link may fire.
+    wanted: NDArray[np.bool_]
+    first_step: int
+    start_s: float
+    end_s: float
+    ahead: Ahead | None = None
+    tape: Tape | None = None
+    finished: range = range(0)
+    sampled: Singles | None = None
+    logged: list[tuple[Records, Records]] = field(default_factory=list)
+    #: At the span's end: its links' energies at each event, and then.
+    energies_j: tuple[Floats, Floats] | None = None
 
 
 class Stepper:
     """One Setup's state, advanced span by span. With a writer it also records."""
 
     def __init__(
-        self, setup: Setup, series: Series | None = None, writer: Writer | None = None
+        self,
+        setup: Setup,
+        ledger: Ledger | None = None,
+        series: Series | None = None,
+        writer: Writer | None = None,
     ) -> None:
-        self.setup, self._series, self._writer = setup, series, writer
+        self.setup, self._ledger, self._series, self._writer = setup, ledger, series, writer
         self.state = setup.new_state()
         self._work = new_work(self.state)
         self._row = series.row if series else no_rows(setup)
@@ -45,56 +64,44 @@ class Stepper:
         room = _LOG_ROWS + 3 * (len(self.state.beams) + len(self.state.sites))
         self._log_rows = (np.zeros(room, BEAM_ROW), np.zeros(room, OUTAGE_ROW))
         self._logged: list[tuple[Records, Records]] = []
+        self._logged_rows = 0
         campaign = setup.scenario.campaign
         self._step_s, self._stride = campaign.step_s, campaign.steps_per_record
-        fitting = (
-            _BATCH_VALUES * self._stride // (BLOCK * len(series.columns))
-            if series
-            else BATCH_BLOCKS
-        )
-        self._batch_steps = BLOCK * min(max(fitting, 1), BATCH_BLOCKS)
-        # Between rounds come progress and checkpoints.
-        self._round_batches = max(4, 16 // len(self.state.sites))
+        links, columns = len(self.state.links), len(series.columns) if series else 0
         # Looking ahead pays only if nearly every usable link is going to fire.
-        links = len(self.state.links)
-        self._ahead_links = links if len(self.state.sites) == 1 and links <= _AHEAD_LINKS else 0
+        self.ahead_links = links if len(self.state.sites) == 1 and links <= _AHEAD_LINKS else 0
+        fitting = _BATCH_VALUES * self._stride // (BLOCK * max(columns, 1))
+        blocks = min(fitting if series else BATCH_BLOCKS, BATCH_BLOCKS // min(links, _AHEAD_LINKS))
+        self._batch_steps = BLOCK * max(blocks, 1)
+        #: How many a batch records.
+        self.batch_values = columns * self._batch_steps // self._stride
+        # A scan that finds nothing worked out does each block as it goes, while that is cached.
+        self._one_block = new_rows(1, self.ahead_links, 2)
+        self._spare_blocks: list[Floats] = []
+        self._spare_tapes: list[Floats] = []
         self._local = threading.local()
 
     @property
     def time_s(self) -> float:
         return float(self.state.clock["time_s"][0])
 
-    def through(self, span: Span, crew: Crew) -> Iterator[None]:
-        """Step to the span's end, yielding whenever state and file agree and no thread is busy."""
-        if self.time_s == span.start_s:
-            self.state.clock["next_event"] = 0
-            self.event_j = np.zeros(len(span.events.time_s))
-        work = partial(self._batch, span, self._wanted(span), crew.threads == 1)
-        while self.time_s < span.end_s:
-            start_s = self.time_s
-            jobs: list[Callable[[Turn], None]] = []
-            batch = int(self.state.clock["step"][0]) // self._batch_steps
-            while start_s < span.end_s and len(jobs) < self._round_batches:
-                end_s = min((batch + 1) * self._batch_steps * self._step_s, span.end_s)
-                first_step = batch * self._batch_steps
-                jobs.append(partial(work, first_step, start_s, end_s))
-                start_s, batch = end_s, batch + 1
-            crew.run(jobs)
-            if self._writer and self._logged:
-                beams, outages = map(np.concatenate, zip(*self._logged, strict=True))
-                for name, columns in log_tables(beams, outages).items():
-                    self._writer.append_rows(name, columns)
-            self._logged.clear()
-            yield
+    def batches(self, span: Span, from_s: float) -> Iterator[Batch]:
+        """The span's batches from a time on. They lie on one grid for the whole campaign."""
+        wanted, start_s, steps = self._wanted(span), max(from_s, span.start_s), self._batch_steps
+        index = first_at_or_after(start_s, self._step_s, steps)
+        index -= index * steps * self._step_s > start_s
+        while start_s < span.end_s:
+            end_s = min((index + 1) * steps * self._step_s, span.end_s)
+            yield Batch(span, wanted, index * steps, start_s, end_s)
+            start_s, index = end_s, index + 1
 
     def _first_block(self, span: Span) -> int:
         return int(span.start_s / self._step_s) // BLOCK
 
     def _wanted(self, span: Span) -> NDArray[np.bool_]:
-        """By block of the span, and by link: whether a looked-ahead link may fire."""
         first, block_s = self._first_block(span), BLOCK * self._step_s
-        turns = np.zeros((int(span.end_s / block_s) - first + 3, self._ahead_links), np.int64)
-        for link in range(self._ahead_links):
+        turns = np.zeros((int(span.end_s / block_s) - first + 3, self.ahead_links), np.int64)
+        for link in range(self.ahead_links):
             own = span.events.link == link
             blocks = np.append(span.events.time_s[own], span.end_s) / block_s - first
             usable = np.flatnonzero(span.events.reason[own] == 0)
@@ -103,56 +110,86 @@ class Stepper:
             np.add.at(turns[:, link], blocks[usable + 1].astype(int) + 1, -1)
         return np.asarray(turns.cumsum(axis=0) > 0)
 
-    def _batch(
-        self,
-        span: Span,
-        wanted: NDArray[np.bool_],
-        alone: bool,
-        first_step: int,
-        start_s: float,
-        end_s: float,
-        turn: Turn,
-    ) -> None:
-        local, series = self._local, self._series
-        if not hasattr(local, "rows"):
-            local.rows = new_scratch()
-            # A lone thread works each block out as it goes, while that is still in its cache.
-            slots = 1 if alone else self._batch_steps // BLOCK
-            local.ahead = np.empty((slots, self._ahead_links, 2, BLOCK))
-            local.tape = np.empty((len(self.carry), self._batch_steps // self._stride + 2))
-        step, end = (first_at_or_after(time_s, self._step_s) for time_s in (start_s, end_s))
-        held, first_block = np.full(len(local.ahead), -1), self._first_block(span)
-        ahead = Ahead(local.ahead, held, wanted, first_block, step, end, local.rows)
-        local.tape.view(np.uint8).fill(0)  # as bytes, which is a memset
-        tape = Tape(local.tape, self._row, first_step // self._stride)
-        last = end_s == self.setup.geometry.duration_s
-        logs = Logs(*self._log_rows, self.event_j)
-        inputs = (self.setup.plant, span.sky, span.profiles, span.events, ahead)
-        engine = partial(advance, *inputs, self.state, self._work, tape, logs, end_s)
-        if self._ahead_links and not alone:
-            engine(False, False)
-        with turn.in_order():
-            finished = self._scan(engine, tape, logs, end_s, last)
-        if series and self._writer:
-            sampled = series.sample(span, tape, series.starting_within(start_s, end_s), local.rows)
-            with turn.in_order():
-                series.write(self._writer, finished, sampled, last)
+    @property
+    def _scratch(self) -> Floats:
+        """This thread's own."""
+        if not hasattr(self._local, "rows"):
+            self._local.rows = new_rows(2, SCRATCH_ROWS)
+        return np.asarray(self._local.rows)
 
-    def _scan(
-        self, engine: Callable[..., bool], tape: Tape, logs: Logs, end_s: float, last: bool
-    ) -> Floats:
-        """Returns the finished records."""
-        clock, done = self.state.clock[0], False
+    def _new_ahead(self, batch: Batch, values: Floats) -> Ahead:
+        step, end = (first_at_or_after(t, self._step_s) for t in (batch.start_s, batch.end_s))
+        held, first_block = np.full(len(values), -1), self._first_block(batch.span)
+        return Ahead(values, held, batch.wanted, first_block, step, end, self._scratch[0])
+
+    def _advance(self, batch: Batch, ahead: Ahead, tape: Tape, stepping: bool) -> bool:
+        span, logs = batch.span, Logs(*self._log_rows, self.event_j)
+        inputs = (self.setup.plant, span.sky, span.profiles, span.events, ahead)
+        last = stepping and batch.end_s == self.setup.geometry.duration_s
+        return advance(*inputs, self.state, self._work, tape, logs, batch.end_s, last, stepping)
+
+    def look_ahead(self, batch: Batch) -> None:
+        """Spare the scan its stateless part. This changes no state, and need not be called."""
+        try:
+            values = self._spare_blocks.pop()
+        except IndexError:
+            values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2)
+        batch.ahead = self._new_ahead(batch, values)
+        self._advance(batch, batch.ahead, Tape(np.empty((0, 0)), self._row, 0), stepping=False)
+
+    def scan(self, batch: Batch) -> None:
+        clock, span, done = self.state.clock[0], batch.span, False
+        if batch.start_s == span.start_s:
+            clock["next_event"], self.event_j = 0, np.zeros(len(span.events.time_s))
+        shape = (len(self.carry), self._batch_steps // self._stride + 2)
+        values = self._spare_tapes.pop() if self._spare_tapes else np.empty(shape)
+        values.view(np.uint8).fill(0)  # as bytes, which is a memset
+        batch.tape = tape = Tape(values, self._row, batch.first_step // self._stride)
         first = int(clock["step"]) // self._stride - tape.first_record
-        tape.values[:, first] = self.carry
+        values[:, first] = self.carry
+        ahead = batch.ahead or self._new_ahead(batch, self._one_block)
         while not done:
-            done = engine(last, True)
-            beams, outages = clock["beams_logged"], clock["outages_logged"]
-            if beams or outages:
-                self._logged.append((logs.beams[:beams].copy(), logs.outages[:outages].copy()))
-                clock["beams_logged"] = clock["outages_logged"] = 0
+            done = self._advance(batch, ahead._replace(rows=self._scratch[0]), tape, stepping=True)
+            counts = clock["beams_logged"], clock["outages_logged"]
+            if self._writer and any(counts):
+                beams, outages = self._log_rows
+                batch.logged.append((beams[: counts[0]].copy(), outages[: counts[1]].copy()))
+            clock["beams_logged"] = clock["outages_logged"] = 0
+        if batch.ahead:
+            self._spare_blocks.append(ahead.values)
         end = int(clock["step"]) // self._stride - tape.first_record
-        self.carry[:] = tape.values[:, end]
-        if last:
-            end = first_at_or_after(end_s, self._step_s, self._stride) - tape.first_record
-        return tape.values[:, first:end]
+        self.carry[:] = values[:, end]
+        if batch.end_s == self.setup.geometry.duration_s:
+            end = first_at_or_after(batch.end_s, self._step_s, self._stride) - tape.first_record
+        batch.finished = range(first, end)
+        if batch.end_s == span.end_s:
+            batch.energies_j = self.event_j, self.state.links["electric_j"].copy()
+
+    def sample(self, batch: Batch) -> None:
+        if self._series and batch.tape:
+            records = self._series.starting_within(batch.start_s, batch.end_s)
+            batch.sampled = self._series.sample(batch.span, batch.tape, records, self._scratch)
+
+    def write(self, batch: Batch) -> None:
+        assert batch.tape
+        if self._series and self._writer and batch.sampled is not None:
+            last = batch.end_s == self.setup.geometry.duration_s
+            self._series.write(self._writer, batch.tape, batch.finished, batch.sampled, last)
+        self._spare_tapes.append(batch.tape.values)
+        self._logged += batch.logged
+        self._logged_rows += sum(len(beams) + len(outages) for beams, outages in batch.logged)
+        if batch.energies_j or self._logged_rows >= _LOG_ROWS:
+            self.write_logs()
+        if self._ledger and batch.energies_j:
+            self._ledger.enter(batch.span, *batch.energies_j)
+
+    def write_logs(self) -> None:
+        """Give the writer the rows of beams and outages that were held back."""
+        if self._writer and self._logged:
+            beams, outages = (
+                np.concatenate(parts, dtype=parts[0].dtype)
+                for parts in zip(*self._logged, strict=True)
+            )
+            for name, columns in log_tables(beams, outages).items():
+                self._writer.append_rows(name, columns)
+        self._logged, self._logged_rows = [], 0

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Singles: TypeAlias = NDArray[np.float32]
 Ints: TypeAlias = NDArray[np.int64]
 # A structured array, or one of its rows.
 Records: TypeAlias = Any
@@ -17,4 +18,5 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 def plain_floats(values: ArrayLike) -> Floats:
     """The one array type that kernels are compiled for, copied only if it must be."""
-    return np.require(values, np.float64, ["C", "W"])
+    array = np.asarray(values, np.float64, order="C")
+    return array if array.flags.writeable else array.copy()

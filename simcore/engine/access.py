@@ -1,7 +1,7 @@
 """Whether a link may fire: terrain and the interlocks that depend on geometry alone.
 
 Each test also says for how long its answer must hold, from its signed clearance and the
-spacecraft's top speed. A link far from any limit is therefore looked at very seldom.
+spacecraft's motion. A link far from any limit is therefore looked at very seldom.
 """
 
 import math
@@ -10,6 +10,7 @@ from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
 from simcore.engine.beam import CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, link_at
 from simcore.engine.geometry import (
+    Look,
     Vector,
     angle_rad,
     antenna_m,
@@ -24,6 +25,7 @@ from simcore.engine.geometry import (
     position_m,
     station_at,
 )
+from simcore.engine.leaps import Finding, Flight, lasts_s
 from simcore.engine.params import (
     Plant,
     Profiles,
@@ -37,7 +39,7 @@ from simcore.engine.params import (
     rules_of,
     throughput,
 )
-from simcore.physics.constants import MOON_RADIUS_M
+from simcore.physics.constants import MOON_RADIUS_M, MOON_SPIN_RAD_S
 
 # The shortest look ahead; a glimpse or a blockage briefer than this can pass unseen.
 ANGLE_PROBE_S = 0.25
@@ -49,30 +51,54 @@ _SOLID_RADIUS_M = MOON_RADIUS_M - 10e3
 
 
 @equation
-def _turn_rad(margin_rad: float, elevation_rad: float, steepness: float) -> float:
-    """The least turn of the line of sight that uses up a margin which also moves with azimuth."""
+def _turn_rad(margin_rad: float, elevation_rad: float) -> float:
+    """The least turn of the line of sight that uses up a margin in azimuth."""
     level = math.cos(min(abs(elevation_rad) + 0.1, 0.5 * math.pi))
-    return min(0.1, margin_rad * level / (level + steepness + 1e-30))
+    return min(0.1, margin_rad * level / (level + 1.0))
+
+
+@equation
+def _turning_s(turn_rad: float, crossing_s: float) -> float:
+    """The least time for the line of sight to turn so far; the series is just under the sine."""
+    turn_rad = min(turn_rad, 1.4)
+    return crossing_s * turn_rad * (1.0 - turn_rad * turn_rad * (1.0 / 6.0))
 
 
 @equation
 def _terrain(
-    sky: Sky, station: Station, lowest_rad: float, azimuth: float, elevation: float
-) -> tuple[bool, float]:
-    """Whether the direction is hidden, and how far it must turn for that to change."""
+    sky: Sky, station: Station, lowest_rad: float, flight: Flight, seen: Vector, look: Look
+) -> tuple[float, float]:
+    """The angle above the horizon, and for how long it keeps its sign."""
+    (azimuth, elevation), speed_m_s = look, flight.top_speed_m_s
     clearance = elevation - max(horizon_rad(sky, station, azimuth), lowest_rad)
+    # Above or below the whole skyline, the azimuth does not matter.
     above = elevation - max(station.highest_rad, lowest_rad)
-    below = max(station.lowest_rad, lowest_rad) - elevation
-    return clearance <= 0.0, max(
-        above, below, _turn_rad(abs(clearance), elevation, station.steepest)
+    beyond = max(above, max(station.lowest_rad, lowest_rad) - elevation, 0.0)
+
+    (east, north, up), moving = seen, local(station, flight.velocity_m_s)
+    level_m2 = east * east + north * north + 1e-6
+    level_m, range_m2 = math.sqrt(level_m2), level_m2 + up * up
+    rising = (moving[2] * level_m2 - up * (east * moving[0] + north * moving[1])) / level_m
+    closing = (-rising if clearance > 0.0 else rising) / range_m2
+    swinging = abs(north * moving[0] - east * moving[1]) / level_m2
+    # Neither angle's rate changes faster while the spacecraft keeps 3/4 of its level distance.
+    per_m = 1.0 / (0.75 * level_m)
+    bend = per_m * (flight.top_acceleration_m_s2 + 2.0 * speed_m_s * speed_m_s * per_m)
+    steep = station.steepest
+    near_s = max(
+        lasts_s(beyond, closing, bend) if beyond > 0.0 else 0.0,
+        lasts_s(abs(clearance), closing + steep * swinging, (1.0 + steep) * bend),
     )
+    near_s = min(near_s, flight.smooth_s, 0.25 * level_m / speed_m_s)
+    return clearance, max(near_s, _turning_s(beyond, math.sqrt(range_m2) / speed_m_s))
 
 
 @equation
-def _sector(sector: Floats, azimuth: float, elevation: float) -> tuple[bool, float]:
+def _sector(sector: Floats, look: Look) -> tuple[bool, float]:
+    azimuth, elevation = look
     around = abs((azimuth - sector[1] + math.pi) % (2.0 * math.pi) - math.pi) - sector[2]
     upward = abs(elevation - sector[3]) - sector[4]
-    sideways = math.inf if sector[2] >= math.pi else _turn_rad(abs(around), elevation, 1.0)
+    sideways = math.inf if sector[2] >= math.pi else _turn_rad(abs(around), elevation)
     if around <= 0.0 and upward <= 0.0:
         return True, min(sideways, -upward)
     return False, max(sideways if around > 0.0 else 0.0, upward)
@@ -125,9 +151,9 @@ def _endangers(
 
 @kernel(inner=True)
 def _keep_outs(
-    plant: Plant, sky: Sky, craft: int, antenna: Vector, time_s: float
+    plant: Plant, sky: Sky, craft: int, place: Vector, antenna: Vector, time_s: float
 ) -> tuple[bool, float]:
-    place, speed_m_s = position_m(sky, craft, time_s), sky.top_speed_m_s[craft]
+    speed_m_s = sky.top_speed_m_s[craft]
     clear_s, tangent = math.inf, rules_of(plant).spacecraft_cone_tan
     for asset in plant.assets:
         thing = (asset[0], asset[1], asset[2])
@@ -147,38 +173,48 @@ def _keep_outs(
 
 @kernel(inline=True)
 def link_status(
-    plant: Plant, sky: Sky, profiles: Profiles, link: int, time_s: float, rows: Floats
-) -> tuple[int, float]:
-    """The Reason that bars the link, or BEAMING, and a time within which that cannot change."""
+    plant: Plant,
+    sky: Sky,
+    profiles: Profiles,
+    link: int,
+    flight: Flight,
+    time_s: float,
+    rows: Floats,
+) -> Finding:
+    """The Reason that bars the link, or BEAMING."""
     craft, site = divmod(link, len(plant.receivers))
     receiver, optics, rules = receiver_of(plant, site), optics_of(plant, craft), rules_of(plant)
     if laser_of(plant, craft).beams == 0.0:
-        return Reason.NOT_IN_VIEW.value, math.inf
+        return Finding(Reason.NOT_IN_VIEW.value, math.inf, (0.0, 0.0))
     station, moves_s = station_at(sky, site, time_s)
-    sight = minus(position_m(sky, craft, time_s), antenna_m(station))
+    sight = minus(flight.place_m, antenna_m(station))
     seen, range_m = local(station, sight), norm(sight)
-    azimuth, elevation = azimuth_elevation_rad(seen)
+    look = azimuth_elevation_rad(seen)
 
-    barred, turn = _terrain(sky, station, receiver.min_elevation_rad, azimuth, elevation)
-    reason = Reason.NOT_IN_VIEW.value if barred else 0
+    clearance, hold_s = _terrain(sky, station, receiver.min_elevation_rad, flight, seen, look)
+    reason, turn, beyond = Reason.NOT_IN_VIEW.value if clearance <= 0.0 else 0, math.inf, 0.0
     if reason == 0 and is_fixed(receiver):
         beyond = angle_rad(normal(receiver), seen) - receiver.acceptance_rad
-        reason, turn = Reason.RECEIVER_ANGLE.value if beyond >= 0.0 else 0, min(turn, abs(beyond))
+        reason, turn = Reason.RECEIVER_ANGLE.value if beyond >= 0.0 else 0, abs(beyond)
     for sector in plant.sectors:
         if reason == 0 and sector[0] == site:
-            barred, margin = _sector(sector, azimuth, elevation)
+            barred, margin = _sector(sector, look)
             reason, turn = Reason.SECTOR.value if barred else 0, min(turn, margin)
     crossing_s = range_m / sky.top_speed_m_s[craft]
-    hold_s = max(crossing_s * math.sin(min(turn, 0.5 * math.pi)), ANGLE_PROBE_S)
-    hold_s = min(hold_s, moves_s - time_s + 1e-6)
+    if turn < math.inf:
+        hold_s = min(hold_s, _turning_s(turn, crossing_s))
+    hold_s = min(max(hold_s, ANGLE_PROBE_S), moves_s - time_s + 1e-6)
     if reason == 0 and (len(plant.assets) > 0 or rules.spacecraft_cone_tan > 0.0):
-        barred, for_s = _keep_outs(plant, sky, craft, antenna_m(station), time_s)
+        barred, for_s = _keep_outs(plant, sky, craft, flight.place_m, antenna_m(station), time_s)
         reason, hold_s = Reason.KEEP_OUT.value if barred else 0, min(hold_s, for_s)
 
     watches_jitter = rules.max_jitter_rad < math.inf
-    if reason == 0 and (
-        watches_jitter or optics.max_slew_rad_s < math.inf or rules.min_useful_w > 0
-    ):
+    # From farther than this, not even the top speed reaches the slew limit.
+    slewing_m = flight.top_speed_m_s / max(optics.max_slew_rad_s - MOON_SPIN_RAD_S, 1e-30)
+    polled = watches_jitter or rules.min_useful_w > 0 or range_m < 1.1 * slewing_m
+    if reason == 0 and not polled and slewing_m > 0.0:
+        hold_s = min(hold_s, max((range_m - slewing_m) / flight.top_speed_m_s, ANGLE_PROBE_S))
+    if reason == 0 and polled:
         capture = link_at(plant, sky, profiles, link, time_s, rows)[0]
         optical_w = laser_of(plant, craft).power_w * throughput(optics, receiver) * capture
         if rows[CROSS_SPEED_M2_S2, 0] > optics.max_slew_rad_s**2 * rows[RANGE_M2, 0]:
@@ -191,4 +227,4 @@ def link_status(
             _POLL_FRACTION * crossing_s, _JITTER_POLL_S if watches_jitter else _LONGEST_POLL_S
         )
         hold_s = min(hold_s, max(poll_s, ANGLE_PROBE_S))
-    return reason, hold_s
+    return Finding(reason, hold_s, (clearance, beyond))

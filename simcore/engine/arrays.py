@@ -10,6 +10,8 @@ from numba.extending import intrinsic
 
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
+from simcore.engine import lanes
+from simcore.engine.lanes import WIDTH
 
 
 @equation
@@ -42,12 +44,27 @@ def copy(out: Floats, values: Floats) -> None:
         out[i] = values[i]
 
 
-@kernel(fast=True, inner=True)
+@equation
+def ramp(out: Floats, first: float, slope: float, bend: float) -> None:
+    """`out[i] = first + slope * i + bend * i * i`."""
+    start, rise, turn = lanes.spread(first), lanes.spread(slope), lanes.spread(bend)
+    whole, index = len(out) & -WIDTH, lanes.counting(0.0)
+    for at in range(0, whole, WIDTH):
+        lanes.store(out, at, start + (rise + turn * index) * index)
+        index += lanes.spread(WIDTH)
+    if whole < len(out):
+        lanes.store_rest(out, whole, start + (rise + turn * index) * index)
+
+
+@equation
 def total(values: Floats) -> float:
-    result = 0.0
-    for i in range(len(values)):
-        result += values[i]
-    return result
+    even = odd = lanes.spread(0.0)
+    whole = len(values) & -2 * WIDTH
+    for at in range(0, whole, 2 * WIDTH):
+        even, odd = even + lanes.load(values, at), odd + lanes.load(values, at + WIDTH)
+    for at in range(whole, len(values), WIDTH):
+        even += lanes.load_rest(values, at)
+    return float(lanes.added(even + odd))
 
 
 def _reducible(name: str) -> Callable[[float, float], float]:
@@ -67,18 +84,23 @@ def _reducible(name: str) -> Callable[[float, float], float]:
 _lesser, _greater = _reducible("llvm.minnum"), _reducible("llvm.maxnum")
 
 
+@equation
+def _slide(sums: tuple[Any, ...], ones: Any) -> tuple[Any, ...]:
+    """From the lanes before: in each lane the sum of the last one, two and four values, and all."""
+    twos = ones + lanes.one_back(sums[0], ones)
+    fours = twos + lanes.two_back(sums[1], twos)
+    return ones, twos, fours, sums[3] + (fours + lanes.four_back(sums[2], fours))
+
+
 @kernel(inner=True)
 def accumulate(values: Floats) -> None:
-    """Running sums in place, four at a time so that only one addition in four waits on another."""
-    whole, so_far = len(values) & ~3, 0.0
-    for group in range(whole >> 2):
-        four = values[4 * group : 4 * group + 4]
-        one, two = four[0], four[0] + four[1]
-        three, all_four = two + four[2], two + (four[2] + four[3])
-        four[0], four[1], four[2] = so_far + one, so_far + two, so_far + three
-        four[3] = so_far = so_far + all_four
-    for i in range(whole, len(values)):
-        values[i] = so_far = so_far + values[i]
+    """Running sums in place."""
+    whole, zero = len(values) & -WIDTH, lanes.spread(0.0)
+    sums: tuple[Any, ...] = (zero, zero, zero, zero)
+    for at in range(0, whole, WIDTH):
+        sums = _slide(sums, lanes.load(values, at))
+        lanes.store(values, at, sums[3])
+    lanes.store_rest(values, whole, _slide(sums, lanes.load_rest(values, whole))[3])
 
 
 @kernel(fast=True, inner=True)

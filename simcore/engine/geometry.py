@@ -10,8 +10,11 @@ from simcore.core.types import Floats
 from simcore.engine.arrays import locate, next_start_s
 from simcore.engine.params import Receiver, Sky, Station, is_fixed, station_of
 from simcore.physics.constants import MOON_SPIN_RAD_S
+from simcore.physics.special import arctan2, horner
 
 Vector: TypeAlias = tuple[float, float, float]
+#: Azimuth and elevation, in radians.
+Look: TypeAlias = tuple[float, float]
 Terms: TypeAlias = tuple[float, ...]
 Piece: TypeAlias = tuple[Terms, Terms, Terms]
 
@@ -42,17 +45,6 @@ def angle_rad(a: Vector, b: Vector) -> float:
 
 
 @equation
-def _horner(c: Terms, t: float) -> tuple[float, float]:
-    value, slope = c[7] * t + c[6], c[7]
-    value, slope = value * t + c[5], slope * t + value
-    value, slope = value * t + c[4], slope * t + value
-    value, slope = value * t + c[3], slope * t + value
-    value, slope = value * t + c[2], slope * t + value
-    value, slope = value * t + c[1], slope * t + value
-    return value * t + c[0], slope * t + value
-
-
-@equation
 def piece_of(sky: Sky, index: int) -> Piece:
     rows = sky.coefficients[index]
     return to_fixed_tuple(rows[0], 8), to_fixed_tuple(rows[1], 8), to_fixed_tuple(rows[2], 8)
@@ -61,21 +53,29 @@ def piece_of(sky: Sky, index: int) -> Piece:
 @equation
 def motion(piece: Piece, since_s: float) -> tuple[Vector, Vector]:
     """Position and velocity in MOON_ME, `since_s` into a piece."""
-    x, vx = _horner(piece[0], since_s)
-    y, vy = _horner(piece[1], since_s)
-    z, vz = _horner(piece[2], since_s)
+    x, vx = horner(piece[0], since_s)
+    y, vy = horner(piece[1], since_s)
+    z, vz = horner(piece[2], since_s)
     return (x, y, z), (vx, vy, vz)
 
 
 @equation
-def _motion_at(sky: Sky, track: int, time_s: float) -> tuple[Vector, Vector]:
-    index = locate(sky.piece_start_s, sky.first_piece[track], sky.first_piece[track + 1], time_s)
+def piece_at(sky: Sky, track: int, time_s: float) -> int:
+    """The track's piece at a time; outside the span, its nearest."""
+    pieces = sky.slot_pieces[track]
+    slot = min(max(int(time_s * sky.slots_per_s) - sky.first_slot, 0), len(pieces) - 2)
+    return locate(sky.piece_start_s, pieces[slot], pieces[slot + 1] + 1, time_s)
+
+
+@equation
+def motion_at(sky: Sky, track: int, time_s: float) -> tuple[Vector, Vector]:
+    index = piece_at(sky, track, time_s)
     return motion(piece_of(sky, index), time_s - sky.piece_start_s[index])
 
 
 @equation
 def position_m(sky: Sky, track: int, time_s: float) -> Vector:
-    return _motion_at(sky, track, time_s)[0]
+    return motion_at(sky, track, time_s)[0]
 
 
 @equation
@@ -107,7 +107,13 @@ def normal(receiver: Receiver) -> Vector:
 
 
 @equation
-def azimuth_elevation_rad(seen: Vector) -> tuple[float, float]:
+def rough_azimuth_elevation_rad(seen: Vector) -> Look:
+    """`azimuth_elevation_rad` within 1e-8 rad, in arithmetic that vectorises."""
+    return math.pi - arctan2(seen[0], -seen[1]), arctan2(seen[2], norm((seen[0], seen[1], 0.0)))
+
+
+@equation
+def azimuth_elevation_rad(seen: Vector) -> Look:
     """Of a local vector; azimuth is in [0, 2π]."""
     azimuth = math.atan2(seen[0], seen[1])
     elevation = math.atan2(seen[2], math.sqrt(seen[0] * seen[0] + seen[1] * seen[1]))
@@ -115,7 +121,7 @@ def azimuth_elevation_rad(seen: Vector) -> tuple[float, float]:
 
 
 @kernel(inner=True)
-def look_rad(sky: Sky, track: int, site: int, time_s: float) -> tuple[float, float]:
+def look_rad(sky: Sky, track: int, site: int, time_s: float) -> Look:
     """Azimuth and elevation of a track."""
     station = station_at(sky, site, time_s)[0]
     sight = minus(position_m(sky, track, time_s), antenna_m(station))
@@ -128,10 +134,9 @@ def horizon_rad(sky: Sky, station: Station, azimuth_rad: float) -> float:
     count, first = int(station.azimuths), int(station.horizon_at)
     place = azimuth_rad * (count / (2.0 * math.pi)) + count
     below = int(place)
-    left, right = (
-        sky.horizons_rad[first + below % count],
-        sky.horizons_rad[first + (below + 1) % count],
-    )
+    at = below - count * ((below >= count) + (below >= 2 * count) + (below >= 3 * count))
+    left = sky.horizons_rad[first + at]
+    right = sky.horizons_rad[first + (at + 1 if at + 1 < count else 0)]
     return float(left + (place - below) * (right - left))
 
 
@@ -146,7 +151,7 @@ def cross_speed_squared(sight: Vector, velocity: Vector) -> float:
 @kernel(fast=True, inner=True)
 def sight_at(sky: Sky, craft: int, site: int, time_s: float) -> tuple[float, float]:
     """Range, and speed across the line of sight."""
-    place, velocity = _motion_at(sky, craft, time_s)
+    place, velocity = motion_at(sky, craft, time_s)
     sight = minus(place, antenna_m(station_at(sky, site, time_s)[0]))
     return norm(sight), math.sqrt(cross_speed_squared(sight, velocity))
 
@@ -156,8 +161,7 @@ def next_run(
     sky: Sky, craft: int, site: int, time_s: float, step_s: float, most: int
 ) -> tuple[Piece, float, Station, int]:
     """The piece, the time into it and the station at `time_s`, and for how many steps they hold."""
-    end = sky.first_piece[craft + 1]
-    index = locate(sky.piece_start_s, sky.first_piece[craft], end, time_s)
+    index, end = piece_at(sky, craft, time_s), sky.first_piece[craft + 1]
     station, until_s = station_at(sky, site, time_s)
     until_s = min(until_s, next_start_s(sky.piece_start_s, index, end))
     count = max(math.ceil(min((until_s - time_s) / step_s, most)), 1)

@@ -2,7 +2,7 @@
 
 from simcore.core.jit import kernel
 from simcore.core.types import Floats, Records
-from simcore.engine.arrays import accumulate, extremes, total
+from simcore.engine.arrays import accumulate, extremes, ramp, total
 from simcore.physics import thermal
 from simcore.physics.thermal import Thermal
 
@@ -10,7 +10,7 @@ from simcore.physics.thermal import Thermal
 GUESS_TOLERANCE_K = 0.01
 _ATTEMPTS = 4
 # The guess moves in groups of steps, each at most this fraction of the time constant.
-_GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.025
+_GROUP_STEPS, _GROUP_STIFFNESS = 32, 0.05
 # A step that moves further may jump a thermostat's band, or a passive node's balance.
 _ACTIVE_RISE_K, _PASSIVE_RISE_K = 0.25 * thermal.THERMOSTAT_BAND_K, 5.0
 # A guess that runs away is held within this, so that it fails as a number and not as a NaN.
@@ -21,28 +21,29 @@ _HOTTEST_GUESS_K = 1e6
 def _guess(
     node: Thermal, optical_w: Floats, sun_w: Floats, step_s: float, now_k: float, at_k: Floats
 ) -> bool:
-    """The temperature in the middle of each step, by the midpoint rule on groups of steps."""
+    """The temperature in the middle of each step, by a parabola over each group of steps."""
     per_watt_k, done = step_s / node.heat_capacity_j_k, 0
     most_k = _PASSIVE_RISE_K if thermal.is_passive(node) else _ACTIVE_RISE_K
+    # The last group's mean temperature and rise, and how many steps ago its middle was.
+    mean_k, before_k, ago = now_k, 0.0, 0.0
     while done < len(optical_w):
-        stiffness = per_watt_k * thermal.conductance_w_k(node, now_k)
+        stiffness = per_watt_k * thermal.conductance_w_k(node, mean_k)
         if stiffness > _GROUP_STIFFNESS:
             return False
         steps = min(_GROUP_STEPS, len(optical_w) - done)
         while steps * stiffness > _GROUP_STIFFNESS:
             steps >>= 1
         light_w, warmth_w = total(optical_w[done : done + steps]) / steps, sun_w[done + steps // 2]
-        middle_k = now_k + 0.5 * steps * per_watt_k * thermal.net_heat_w(
-            node, now_k, light_w, warmth_w
-        )
-        rise_k = per_watt_k * thermal.net_heat_w(node, middle_k, light_w, warmth_w)
+        # Heat flows as at the group's mean temperature, which the rise a third of the way in gives.
+        early_k = per_watt_k * thermal.net_heat_w(node, mean_k, light_w, warmth_w)
+        mean_k = now_k + early_k * (0.5 * steps * (1.0 - stiffness * (ago + steps * (1 / 3))))
+        rise_k = per_watt_k * thermal.net_heat_w(node, mean_k, light_w, warmth_w)
         if abs(rise_k) > most_k or now_k + rise_k * steps <= 0.0:
             return False
-        group = at_k[done:]
-        # Always a full group, which unrolls; the next one overwrites the excess.
-        for i in range(_GROUP_STEPS):
-            group[i] = now_k + rise_k * (i + 0.5)
-        now_k, done = now_k + rise_k * steps, done + steps
+        bend_k = (rise_k - before_k) / (2.0 * ago + steps) if done else -0.5 * stiffness * rise_k
+        slope_k = rise_k - bend_k * (steps - 1)
+        ramp(at_k[done : done + steps], now_k + 0.5 * slope_k, slope_k, bend_k)
+        now_k, before_k, done, ago = now_k + rise_k * steps, rise_k, done + steps, 0.5 * steps
     return True
 
 

@@ -159,6 +159,12 @@ class Sky(NamedTuple):
     piece_start_s: Floats
     coefficients: Floats
     first_piece: Ints
+    #: By track, for each of the equal slots that the span is cut into: the last piece that starts
+    #: before it. A time is in slot `int(time_s * slots_per_s) - first_slot`.
+    slot_pieces: Ints
+    slots_per_s: float
+    first_slot: int
+    end_s: float
     top_speed_m_s: Floats
     station_start_s: Floats
     stations: Floats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints
-from simcore.engine.arrays import total
+from simcore.engine.arrays import copy, fill, total
 
 # Means over a record, then values at its start.
 ELECTRIC, OPTICAL, VISIBLE, UNSERVED, SOLAR, LASER, ARRAY_POWER, LINK_POWER = range(8)
@@ -57,18 +57,17 @@ def add_mean(
 
 
 @kernel(fast=True, inner=True)
-def add_one(tape: Tape, kind: int, owner: int, stretch: Stretch) -> None:
-    """Add a constant one to the means."""
+def add_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
+    """Add a value that holds throughout to the means."""
     if tape.row[kind, owner] < 0:
         return
     out = tape.values[tape.row[kind, owner], stretch.record - tape.first_record :]
     head = min(stretch.per_record - stretch.phase, stretch.steps)
     whole, tail = divmod(stretch.steps - head, stretch.per_record)
-    out[0] += head * stretch.weight
-    for record in range(whole):
-        out[record + 1] = 1.0
+    out[0] += head * stretch.weight * value
+    fill(out[1 : whole + 1], value)
     if tail:
-        out[whole + 1] += tail * stretch.weight
+        out[whole + 1] += tail * stretch.weight * value
 
 
 @equation
@@ -86,6 +85,9 @@ def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floa
     """Record `values`, which hold at the starts of steps."""
     if tape.row[kind, owner] >= 0:
         out, step = _record_starts(tape, kind, owner, stretch)
+        if stretch.per_record == 1:
+            copy(out, values[step:])
+            return
         for i in range(len(out)):
             out[i] = values[step + i * stretch.per_record]
 
@@ -94,6 +96,4 @@ def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floa
 def set_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
     """Record a value that holds throughout."""
     if tape.row[kind, owner] >= 0:
-        out = _record_starts(tape, kind, owner, stretch)[0]
-        for i in range(len(out)):
-            out[i] = value
+        fill(_record_starts(tape, kind, owner, stretch)[0], value)

@@ -1,52 +1,105 @@
-"""Stateless quantities, sampled where the results want them."""
+"""The series that need no state, at the recording cadence alone."""
 
 import math
+from typing import Any
 
-from simcore.core.jit import kernel
-from simcore.core.types import Floats, Ints
-from simcore.engine.beam import CROSS_SPEED_M2_S2, VARIANCE_RAD2, fill_link
+from numpy.typing import NDArray
+
+from simcore.core.jit import equation, kernel
+from simcore.core.types import Floats
+from simcore.engine import fitting
+from simcore.engine.arrays import copy, extremes, fill
+from simcore.engine.beam import COSINE, CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam
 from simcore.engine.geometry import (
     antenna_m,
+    fill_geometry,
     local,
     minus,
     motion,
     next_run,
-    norm,
-    sight_at,
+    rough_azimuth_elevation_rad,
 )
-from simcore.engine.params import SUNLIT, Plant, Profiles, Sky, receiver_of
-from simcore.engine.profiles import fill_profile
-from simcore.engine.site import dust_age_s
+from simcore.engine.params import (
+    GAUSSIAN,
+    JITTER_RAD2,
+    SUNLIT,
+    Plant,
+    Profiles,
+    Sky,
+    is_fixed,
+    optics_of,
+    receiver_of,
+)
+from simcore.engine.profiles import fill_points, fill_profile, next_knot_s
+from simcore.engine.site import dim
 from simcore.engine.state import BLOCK
-from simcore.physics.dust import dust_transmission
 from simcore.physics.pointing import point_ahead_rad
-from simcore.physics.special import arctan2
 
 RANGE_M, AZIMUTH_DEG, ELEVATION_DEG, JITTER_URAD, POINT_AHEAD_URAD, CAPTURE = range(6)
 LINK_SAMPLES = 6
-_RANGE_POINTS = 32
+_HIGHEST = (math.inf, 360.0, 90.0, math.inf, math.inf, 1.0)
+# Fewer records than this are not worth a fit.
+_LEAST_FITTED = 96
+# A fit may miss its samples by this share, or this angle: about what 32-bit floats can show.
+_FIT_SHARE, _FIT_DEG = 5e-8, 2e-6
 
 
 @kernel(fast=True, inner=True)
 def _fill_look(
-    sky: Sky, craft: int, site: int, first_s: float, every_s: float, out: Floats, at: int, end: int
+    sky: Sky, craft: int, site: int, clock: tuple[float, float, int], out: Floats
 ) -> None:
-    start = at
-    while at < end:
-        time_s = first_s + (at - start) * every_s
-        piece, since_s, station, count = next_run(sky, craft, site, time_s, every_s, end - at)
-        range_m, azimuth, elevation = (
-            out[RANGE_M, at:],
-            out[AZIMUTH_DEG, at:],
-            out[ELEVATION_DEG, at:],
-        )
+    (first_s, every_s, records), at = clock, 0
+    while at < records:
+        time_s = first_s + at * every_s
+        piece, since_s, station, count = next_run(sky, craft, site, time_s, every_s, records - at)
+        azimuth, elevation = out[AZIMUTH_DEG, at:], out[ELEVATION_DEG, at:]
         for i in range(count):
             place = motion(piece, since_s + i * every_s)[0]
-            east, north, up = local(station, minus(place, antenna_m(station)))
-            range_m[i] = norm((east, north, up))
-            azimuth[i] = 180.0 - math.degrees(arctan2(east, -north))
-            elevation[i] = math.degrees(arctan2(up, norm((east, north, 0.0))))
+            look = rough_azimuth_elevation_rad(local(station, minus(place, antenna_m(station))))
+            azimuth[i], elevation[i] = math.degrees(look[0]), math.degrees(look[1])
         at += count
+
+
+@equation
+def _fill_exactly(
+    plant: Plant,
+    sky: Sky,
+    profiles: Profiles,
+    craft: int,
+    site: int,
+    clock: tuple[float, float, int],
+    rows: Floats,
+    out: Floats,
+) -> None:
+    (first_s, every_s, count), receiver = clock, receiver_of(plant, site)
+    range_m2, speed, variance = rows[RANGE_M2, :count], rows[CROSS_SPEED_M2_S2], rows[VARIANCE_RAD2]
+    range_m, ahead, jitter = out[RANGE_M], out[POINT_AHEAD_URAD], out[JITTER_URAD, :count]
+    _fill_look(sky, craft, site, clock, out)
+    fill_geometry(sky, craft, site, receiver, first_s, every_s, range_m2, speed, rows[COSINE])
+    fill_points(profiles, JITTER_RAD2, craft, first_s, every_s, variance[:count])
+    optics, pattern = optics_of(plant, craft), plant.patterns[craft]
+    fill_beam(optics, pattern, receiver.area_m2, rows, out[CAPTURE, :count], jitter)
+    # The rows have room for whole vectors, and a few square roots cost more one by one.
+    range_m2, jitter = rows[RANGE_M2], out[JITTER_URAD]
+    for i in range(count + 31 & -32):
+        range_m[i] = math.sqrt(range_m2[i])
+        ahead[i] = 1e6 * point_ahead_rad(math.sqrt(speed[i]))
+        jitter[i] = 1e6 * math.sqrt(max(variance[i], 0.0))
+
+
+@equation
+def _misfit(samples: Floats, fits: Floats, clipped: bool) -> float:
+    """Fit each series, and return the worst miss as a share of what is allowed."""
+    worst = 0.0
+    for series in range(LINK_SAMPLES):
+        low, high = extremes(samples[series, : fitting.NODES])
+        # Near its limits, an azimuth may wrap or a capture be clipped between two samples.
+        abrupt = series == AZIMUTH_DEG or (series == CAPTURE and clipped)
+        if abrupt and min(low, _HIGHEST[series] - high) <= 0.05 * (high - low):
+            return math.inf
+        allowed = _FIT_DEG if AZIMUTH_DEG <= series <= ELEVATION_DEG else _FIT_SHARE * low + 1e-300
+        worst = max(worst, fitting.fit(samples[series], fits[series]) / allowed)
+    return worst
 
 
 @kernel(fast=True)
@@ -55,61 +108,65 @@ def sample_link(
     sky: Sky,
     profiles: Profiles,
     site: int,
-    crafts: Ints,
+    crafts: Floats,
     first_s: float,
     every_s: float,
     rows: Floats,
-    out: Floats,
+    samples: Floats,
+    out: NDArray[Any],
 ) -> None:
-    """Column `i` of `out`: the link from `crafts[i]` at `first_s + i * every_s`."""
-    at = 0
-    while at < len(crafts):
-        end = at + 1
-        while end < min(len(crafts), at + BLOCK) and crafts[end] == crafts[at]:
-            end += 1
-        time_s, link = first_s + at * every_s, crafts[at] * len(plant.receivers) + site
-        _fill_look(sky, crafts[at], site, time_s, every_s, out, at, end)
-        jitter, variance = out[JITTER_URAD, at:end], rows[VARIANCE_RAD2]
-        fill_link(plant, sky, profiles, link, time_s, every_s, rows, out[CAPTURE, at:end], jitter)
-        ahead, speed = out[POINT_AHEAD_URAD, at:end], rows[CROSS_SPEED_M2_S2]
-        for i in range(end - at):
-            ahead[i] = 1e6 * point_ahead_rad(math.sqrt(speed[i]))
-            jitter[i] = 1e6 * math.sqrt(max(variance[i], 0.0))
-        at = end
+    """Column `i` of `out`: the link at `first_s + i * every_s` from `crafts[i]`, or its only one.
+
+    Where records lie close, the series are fitted to a few samples. `rows` and `samples` are
+    scratch.
+    """
+    at, end, craft, reach = 0, 0, 0, BLOCK
+    while at < out.shape[1]:
+        if at == end:
+            craft, end = int(crafts[at]), at + 1 if len(crafts) > 1 else out.shape[1]
+            while end < len(crafts) and crafts[end] == craft:
+                end += 1
+        time_s = first_s + at * every_s
+        straight = (next_knot_s(profiles, JITTER_RAD2, craft, time_s) - time_s) / every_s
+        smooth = next_run(sky, craft, site, time_s, every_s, math.ceil(min(straight, end - at)))[3]
+        count = -(-smooth // -(-smooth // reach))
+        clock = (time_s, every_s * (count - 1) / (fitting.NODES - 1), fitting.NODES)
+        fitted = count >= _LEAST_FITTED
+        if not fitted:
+            count = min(end - at, 128)
+            clock = (time_s, every_s, count)
+        _fill_exactly(plant, sky, profiles, craft, site, clock, rows, samples)
+        clipped = optics_of(plant, craft).model != GAUSSIAN or is_fixed(receiver_of(plant, site))
+        misfit = _misfit(samples, rows, clipped) if fitted else 0.0
+        if misfit > 1.0:
+            reach = count // 2 if misfit < math.inf else 1
+            continue
+        for series in range(LINK_SAMPLES):
+            if fitted:
+                fitting.evaluate(rows[series], count, _HIGHEST[series], out[series, at:])
+            else:
+                copy(out[series, at : at + count], samples[series])
+        # A fit's miss grows as the tenth power of its length.
+        longer = count * min((0.3 / (misfit + 1e-9)) ** 0.1, 4.0) if fitted else 0.0
+        reach = max(int(longer), 2 * _LEAST_FITTED)
+        at += count
 
 
 @kernel(fast=True)
 def sample_site(
-    plant: Plant, profiles: Profiles, site: int, first_s: float, every_s: float, out: Floats
+    plant: Plant,
+    profiles: Profiles,
+    site: int,
+    first_s: float,
+    every_s: float,
+    rows: Floats,
+    out: NDArray[Any],
 ) -> None:
     """Rows of `out`: the Sun's mean visible fraction, and the transmission of settled dust."""
-    fill_profile(profiles, SUNLIT, site, first_s, every_s, out[0])
-    receiver, dust = receiver_of(plant, site), out[1]
-    for i in range(len(dust)):
-        age_s = dust_age_s(receiver, first_s + i * every_s)
-        dust[i] = dust_transmission(receiver.fouling_per_s, age_s, 0.0)
-
-
-@kernel()
-def measure_passes(
-    sky: Sky, craft: int, site: int, start_s: Floats, end_s: Floats, out: Floats
-) -> None:
-    """Rows of `out`: least, mean and greatest range; greatest speed across the beam, and slew."""
-    for index in range(len(start_s)):
-        length_s = end_s[index] - start_s[index]
-        points = _RANGE_POINTS * (1 + int(length_s / 7200.0))
-        least, most, mean, before, last, speed, slew = math.inf, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-        for k in range(points + 1):
-            now, across = sight_at(sky, craft, site, start_s[index] + length_s * k / points)
-            mean += now * (1.0 if k == 0 or k == points else 4.0 if k % 2 else 2.0)  # Simpson
-            least, most = min(least, now), max(most, now)
-            speed, slew = max(speed, across), max(slew, across / now)
-            if k > 1 and last < min(before, now):
-                # The closest approach lies between samples: take the parabola's vertex.
-                shift = 0.5 * (before - now) / (before - 2.0 * last + now)
-                time_s = start_s[index] + length_s * (k - 1 + shift) / points
-                near, across = sight_at(sky, craft, site, time_s)
-                least, speed, slew = min(least, near), max(speed, across), max(slew, across / near)
-            before, last = last, now
-        out[0, index], out[1, index], out[2, index] = least, mean / (3.0 * points), most
-        out[3, index], out[4, index] = speed, slew
+    for at in range(0, out.shape[1], BLOCK):
+        time_s, values = first_s + at * every_s, rows[0, : min(BLOCK, out.shape[1] - at)]
+        fill_profile(profiles, SUNLIT, site, time_s, every_s, values)
+        copy(out[0, at : at + BLOCK], values)
+        fill(values, 1.0)
+        dim(receiver_of(plant, site), math.inf, time_s, every_s, values)
+        copy(out[1, at : at + BLOCK], values)

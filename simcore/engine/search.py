@@ -7,21 +7,38 @@ import numpy as np
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints
 from simcore.engine.access import link_status
+from simcore.engine.leaps import Finding, flight_at
 from simcore.engine.params import Plant, Profiles, Sky
 from simcore.engine.state import new_scratch
 from simcore.engine.sun import shadow_status
 
 _LINK_PRECISION_S, SHADOW_PRECISION_S = 1e-4, 0.02
 _LINK = -1
+# After so many aims by a gauge, which may jump when a rover does, a bracket is halved.
+_AIMS = 5
 
 
 @equation
 def _status(
     plant: Plant, sky: Sky, profiles: Profiles, index: int, body: int, time_s: float, rows: Floats
-) -> tuple[int, float]:
+) -> Finding:
+    flight = flight_at(sky, index // len(plant.receivers) if body == _LINK else index, time_s)
     if body == _LINK:
-        return link_status(plant, sky, profiles, index, time_s, rows)
-    return shadow_status(sky, index, body, time_s)
+        return link_status(plant, sky, profiles, index, flight, time_s, rows)
+    return shadow_status(sky, body, flight, time_s)
+
+
+@equation
+def _aim_s(known: Finding, beyond: Finding, width_s: float, precision_s: float) -> float:
+    """How far into a bracket to look: by the first gauge to pass zero, or else halfway."""
+    share = math.inf
+    for k in range(2):
+        if known.gauges[k] * beyond.gauges[k] < 0.0:
+            share = min(share, known.gauges[k] / (known.gauges[k] - beyond.gauges[k]))
+    if share == math.inf:
+        return 0.5 * width_s
+    # A little towards the farther end, so that two good aims close the bracket about the change.
+    return share * width_s + math.copysign(0.3 * precision_s, 0.5 - share)
 
 
 @kernel()
@@ -39,24 +56,31 @@ def _walk(
 ) -> int:
     """Write the first state and each change; return their number, even if they did not all fit."""
     precision_s = _LINK_PRECISION_S if body == _LINK else SHADOW_PRECISION_S
-    # The state holds at `known_s`. While bisecting, another one is found at `beyond_s`.
+    # `known` holds at `known_s`. While a change is bracketed, another state holds at `beyond_s`.
     time_s, known_s, beyond_s = start_s, start_s, math.inf
-    state, beyond, hold_s, count = -1, -1, 0.0, 0
+    known = beyond = Finding(-1, 0.0, (0.0, 0.0))
+    count, aims = 0, 0
     while True:
-        found, for_s = _status(plant, sky, profiles, index, body, time_s, rows)
-        if found != state:
-            beyond_s, beyond, hold_s = time_s, found, for_s
+        found = _status(plant, sky, profiles, index, body, time_s, rows)
+        if found.state == known.state:
+            known_s, known = time_s, found
         else:
-            known_s, hold_s = time_s, for_s if beyond_s == math.inf else hold_s
+            beyond_s, beyond = time_s, found
         if beyond_s - known_s <= precision_s:
             if count < len(states):
-                times_s[count], states[count] = 0.5 * (known_s + beyond_s), beyond
-            state, known_s, beyond_s, count = beyond, beyond_s, math.inf, count + 1
+                times_s[count], states[count] = 0.5 * (known_s + beyond_s), beyond.state
+            known_s, known, beyond_s, count, aims = beyond_s, beyond, math.inf, count + 1, 0
         if known_s >= end_s:
             return count
-        time_s = (
-            min(known_s + hold_s, end_s) if beyond_s == math.inf else 0.5 * (known_s + beyond_s)
-        )
+        if beyond_s == math.inf:
+            time_s = min(known_s + known.hold_s, end_s)
+        elif aims < _AIMS:
+            time_s, aims = (
+                known_s + _aim_s(known, beyond, beyond_s - known_s, precision_s),
+                aims + 1,
+            )
+        else:
+            time_s = 0.5 * (known_s + beyond_s)
 
 
 def _changes(

@@ -76,12 +76,12 @@ def _gather(plant: Plant, state: State, work: Work, index: int, stretch: Stretch
 
 
 @kernel(fast=True, inner=True)
-def _dim(receiver: Receiver, stretch: Stretch, optical_w: Floats) -> None:
-    lofting_w, last = receiver.lofting_w_m2 * receiver.area_m2, len(optical_w) - 1
-    age_s, length_s = (
-        dust_age_s(receiver, stretch.start_s + 0.5 * stretch.step_s),
-        last * stretch.step_s,
-    )
+def dim(
+    receiver: Receiver, lofting_w: float, first_s: float, step_s: float, optical_w: Floats
+) -> None:
+    """Pass the light at `first_s + i * step_s` through the dust, which it lofts above a power."""
+    last = len(optical_w) - 1
+    age_s, length_s = dust_age_s(receiver, first_s), last * step_s
     if (
         receiver.fouling_per_s * length_s < _STRAIGHT_DEPTH
         and age_s + length_s < receiver.cleaning_s
@@ -96,7 +96,7 @@ def _dim(receiver: Receiver, stretch: Stretch, optical_w: Floats) -> None:
             optical_w[i] *= (start + slope * i) * (lofted if optical_w[i] > lofting_w else 1.0)
         return
     for i in range(len(optical_w)):
-        age_s = dust_age_s(receiver, stretch.start_s + (i + 0.5) * stretch.step_s)
+        age_s = dust_age_s(receiver, first_s + i * step_s)
         lofted = receiver.lofting_depth if optical_w[i] > lofting_w else 0.0
         optical_w[i] *= dust_transmission(receiver.fouling_per_s, age_s, lofted)
 
@@ -178,7 +178,7 @@ def _run_site(
     site.outage_s = site.outage_s + count * stretch.step_s if site.reason else 0.0
     site.longest_outage_s = max(site.longest_outage_s, site.outage_s)
     if site.in_view:
-        record.add_one(tape, record.VISIBLE, index, stretch)
+        record.add_constant(tape, record.VISIBLE, index, stretch, 1.0)
     record.set_constant(tape, record.SERVING, index, stretch, float(site.serving))
     if not (site.active or node.heat_capacity_j_k > 0.0 or receiver.has_load):
         return
@@ -186,7 +186,9 @@ def _run_site(
     if site.active:
         clean_j = _gather(plant, state, work, index, stretch)
         if receiver.fouling_per_s > 0.0 or receiver.lofting_depth > 0.0:
-            _dim(receiver, stretch, optical_w)
+            lofting_w = receiver.lofting_w_m2 * receiver.area_m2
+            middle_s = stretch.start_s + 0.5 * stretch.step_s
+            dim(receiver, lofting_w, middle_s, stretch.step_s, optical_w)
         site.clean_j += clean_j
         site.optical_j += total(optical_w) * stretch.step_s
         record.add_mean(tape, record.OPTICAL, index, stretch, optical_w, 1.0)

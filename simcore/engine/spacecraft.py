@@ -63,22 +63,35 @@ def _sum_beams(state: State, work: Work, index: int, time_s: float, out: Floats)
 
 
 @equation
+def _net_w(laser: Laser, array_w: float, demand_w: float) -> float:
+    """What the array leaves for the battery."""
+    return array_w - laser.aux_w - demand_w * (1.0 / laser.efficiency)
+
+
+@equation
 def _plan(
     plant: Plant, profiles: Profiles, state: State, work: Work, index: int, stretch: Stretch
 ) -> tuple[int, bool]:
     """For how many steps the laser stays as it starts, and if it is on."""
     laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
     demand_w, array_w, net_w, left_w = rows[DEMAND, :count], rows[ARRAY], rows[NET], rows[LEFT]
+    battery, start_j = battery_of(plant, index), state.stores[index].charge_j
+    craft = state.crafts[index]
+    if laser.supply_limited:
+        fill_profile(profiles, ARRAY_W, index, stretch.start_s, stretch.step_s, array_w[:count])
+        craft.ample = (
+            not craft.guarded
+            and start_j >= battery.capacity_j
+            and _net_w(laser, extremes(array_w[:count])[0], laser.power_w * (craft.active > 0)) >= 0
+        )
+        if craft.ample:
+            return count, True
     _sum_beams(state, work, index, stretch.start_s, demand_w)
     if not laser.supply_limited:
         return count, True
-    fill_profile(profiles, ARRAY_W, index, stretch.start_s, stretch.step_s, array_w[:count])
-    draw = 1.0 / laser.efficiency
     for i in range(count):
-        net_w[i] = array_w[i] - laser.aux_w - demand_w[i] * draw
-    battery, start_j = battery_of(plant, index), state.stores[index].charge_j
+        net_w[i] = _net_w(laser, array_w[i], demand_w[i])
     run_battery(battery, start_j, net_w[:count], stretch.step_s, rows[CHARGE], left_w)
-    craft = state.crafts[index]
     if craft.active == 0 or not (craft.guarded or extremes(left_w[:count])[0] < 0.0):
         return count, True
     live = _supplied(laser, demand_w[0], left_w[0]) > 0.0
@@ -99,13 +112,23 @@ def _spend(
     laser, count, rows = laser_of(plant, index), stretch.steps, work.crafts[index]
     craft, store = state.crafts[index], state.stores[index]
     state.reason_s[index, craft.reason] += count * stretch.step_s
-    demand_w, left_w = rows[DEMAND, :count], rows[LEFT]
+    demand_w, left_w, array_w = rows[DEMAND, :count], rows[LEFT], 0.0
+    if laser.supply_limited:
+        array_w = total(rows[ARRAY, :count]) / count
+        craft.array_j += array_w * count * stretch.step_s
+        record.add_mean(tape, record.ARRAY_POWER, index, stretch, rows[ARRAY], 1.0)
+    if craft.ample:
+        # The battery stays full and the laser steady, so no step differs from the mean.
+        laser_w = laser.power_w * (craft.active > 0)
+        store.spilled_j += _net_w(laser, array_w, laser_w) * count * stretch.step_s
+        craft.emitted_j += laser_w * count * stretch.step_s
+        record.set_constant(tape, record.CRAFT_CHARGE, index, stretch, store.charge_j)
+        record.add_constant(tape, record.LASER, index, stretch, laser_w)
+        return
     if laser.supply_limited:
         short_before_s = store.short_s
         battery = battery_of(plant, index)
         settle_battery(battery, store, rows[NET, :count], stretch.step_s, rows[CHARGE], left_w)
-        craft.array_j += total(rows[ARRAY, :count]) * stretch.step_s
-        record.add_mean(tape, record.ARRAY_POWER, index, stretch, rows[ARRAY], 1.0)
         record.set_points(tape, record.CRAFT_CHARGE, index, stretch, rows[CHARGE])
         if store.short_s > short_before_s or not craft.live:
             aux_short_w = 0.0

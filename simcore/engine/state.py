@@ -1,5 +1,6 @@
 """Everything that changes while a campaign runs. It is all arrays, so a checkpoint is a copy."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ BEAM = record_type(
     "ready_s locked_s since_s emitted_j peak_w azimuth_rad elevation_rad captured_j",
 )
 CRAFT = record_type(
-    "first_beam end_beam active guarded chosen live reason",
+    "first_beam end_beam active guarded ample chosen live reason",
     "array_j emitted_j aux_short_j weakest_w",
 )
 SITE = record_type(
@@ -86,17 +87,24 @@ class Work(NamedTuple):
     forgone_w: Floats
 
 
+def new_rows(*shape: int) -> Floats:
+    """Rows of a block each. They start on cache lines, so that no vector straddles two."""
+    size = math.prod(shape) * _ROW
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size].reshape(*shape, _ROW)
+
+
 def new_scratch() -> Floats:
     """General rows alone, for a stateless pass."""
-    return np.zeros((SCRATCH_ROWS, _ROW))
+    return new_rows(SCRATCH_ROWS)
 
 
 def new_work(state: State) -> Work:
     return Work(
         new_scratch(),
-        np.zeros((len(state.beams), 3, _ROW)),
-        np.zeros((len(state.crafts), 5, _ROW)),
-        np.zeros((len(state.sites), _ROW)),
+        new_rows(len(state.beams), 3),
+        new_rows(len(state.crafts), 5),
+        new_rows(len(state.sites)),
     )
 
 

@@ -8,7 +8,6 @@ from simcore.engine.geometry import (
     Vector,
     angle_rad,
     antenna_m,
-    azimuth_elevation_rad,
     cross_norm,
     dot,
     horizon_rad,
@@ -16,8 +15,10 @@ from simcore.engine.geometry import (
     minus,
     norm,
     position_m,
+    rough_azimuth_elevation_rad,
     station_at,
 )
+from simcore.engine.leaps import Finding, Flight, lasts_s
 from simcore.engine.params import Sky, Station
 from simcore.physics.constants import EARTH_RADIUS_M, MOON_RADIUS_M, MOON_SPIN_RAD_S, SUN_RADIUS_M
 from simcore.physics.sunlight import disc_visible_fraction, solar_irradiance_w_m2
@@ -26,6 +27,10 @@ MOON, EARTH = 0, 1
 LIT, PARTIAL, TOTAL = 0, 1, 2
 # The shortest look ahead; a graze of a shadow briefer than this can pass unseen.
 SHADOW_PROBE_S = 5.0
+# A shadow's edges lie within this share of the body's radius, and this angle, of its cylinder.
+_EDGE_SHARE, _EDGE_RAD = 0.001, 0.005
+# More than the rate at which a shadow turns in MOON_ME.
+_SWEEP_RAD_S = 1.5 * MOON_SPIN_RAD_S
 # The disc is cut into this many upright strips, each against the horizon at its own azimuth.
 _STRIPS = 12
 _STRIP_ANGLES = tuple(math.pi * (k + 1) / (_STRIPS + 1) for k in range(_STRIPS))
@@ -51,16 +56,22 @@ def _discs_rad(to_sun: Vector, to_body: Vector, radius_m: float) -> tuple[float,
     return math.asin(SUN_RADIUS_M / norm(to_sun)), body_rad, angle_rad(to_sun, to_body)
 
 
+@equation
+def _edge_m(radius_m: float, along_m: float) -> float:
+    """More than half the penumbra's width, so far behind a body."""
+    return _EDGE_SHARE * radius_m + _EDGE_RAD * abs(along_m)
+
+
 @kernel(inner=True)
 def past_body(sky: Sky, body: int, time_s: float, place: Vector, to_sun: Vector) -> float:
     """The share of the Sun that the Moon or the Earth leaves in view."""
     centre, radius_m = _body(sky, body, time_s)
     to_body = minus(centre, place)
     along_m, far_m2 = dot(to_body, to_sun) / norm(to_sun), dot(to_body, to_body)
-    # Well outside the penumbra, whose half-angle is under 0.005 rad, no angle is needed.
-    if along_m < 0.0 and far_m2 > (1.001 * radius_m) ** 2:
+    # Well outside the penumbra no angle is needed.
+    if along_m < 0.0 and far_m2 > (radius_m + _edge_m(radius_m, 0.0)) ** 2:
         return 1.0
-    if far_m2 - along_m**2 > (1.001 * radius_m + 0.005 * abs(along_m)) ** 2:
+    if far_m2 - along_m**2 > (radius_m + _edge_m(radius_m, along_m)) ** 2:
         return 1.0
     return disc_visible_fraction(*_discs_rad(to_sun, to_body, radius_m))
 
@@ -70,10 +81,29 @@ def _of_sine(sine: float) -> complex:
     return complex(math.sqrt(max(1.0 - sine * sine, 0.0)), min(sine, 1.0))
 
 
+@equation
+def _off_the_edge_s(flight: Flight, to_body: Vector, to_sun: Vector, radius_m: float) -> float:
+    """For how long the spacecraft stays well outside the shadow's cylinder, or well inside it."""
+    share = dot(to_body, to_sun) / dot(to_sun, to_sun)
+    inward = minus(to_body, (share * to_sun[0], share * to_sun[1], share * to_sun[2]))
+    across_m, along_m, speed_m_s = norm(inward) + 1e-3, share * norm(to_sun), flight.top_speed_m_s
+    margin_m = abs(across_m - radius_m) - _edge_m(radius_m, along_m)
+    if margin_m <= 0.0:
+        return 0.0
+    closing_m_s, most_s = dot(flight.velocity_m_s, inward) / across_m, flight.smooth_s
+    bend_m_s2 = flight.top_acceleration_m_s2 + _SWEEP_RAD_S * speed_m_s
+    if across_m < radius_m:
+        # From inside, the edge also curves towards it, and the body may come between.
+        closing_m_s, bend_m_s2 = -closing_m_s, bend_m_s2 + speed_m_s * speed_m_s / across_m
+        most_s = min(most_s, abs(along_m) / speed_m_s)
+    closing_m_s += _EDGE_RAD * speed_m_s + _SWEEP_RAD_S * norm(to_body)
+    return min(lasts_s(margin_m, closing_m_s, bend_m_s2), most_s)
+
+
 @kernel(fast=True, inline=True)
-def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, float]:
-    """LIT, PARTIAL or TOTAL, and a time within which no eclipse can pass unseen."""
-    place = position_m(sky, craft, time_s)
+def shadow_status(sky: Sky, body: int, flight: Flight, time_s: float) -> Finding:
+    """LIT, PARTIAL or TOTAL in one body's shadow."""
+    place = flight.place_m
     centre, radius_m = _body(sky, body, time_s)
     to_body = minus(centre, place)
     to_sun = minus(_sun_m(sky, time_s), place)
@@ -89,8 +119,9 @@ def shadow_status(sky: Sky, craft: int, body: int, time_s: float) -> tuple[int, 
         margin = min(abs(outer.imag), abs(inner.imag), margin)
     # The shadow's edge is about a tangent's length times the margin away, and turns with the Sun.
     gap_m = norm(to_body) * disc.real * margin
-    speed_m_s = sky.top_speed_m_s[craft] + 1.5 * MOON_SPIN_RAD_S * norm(to_body)
-    return status, max(0.8 * gap_m / speed_m_s, SHADOW_PROBE_S)
+    far_s = 0.8 * gap_m / (flight.top_speed_m_s + _SWEEP_RAD_S * norm(to_body))
+    hold_s = max(far_s, _off_the_edge_s(flight, to_body, to_sun, radius_m), SHADOW_PROBE_S)
+    return Finding(status, hold_s, (outer.imag, inner.imag))
 
 
 @kernel()
@@ -108,7 +139,7 @@ def craft_sunlight(sky: Sky, craft: int, time_s: Floats, out: Floats) -> None:
 
 @kernel(fast=True, inner=True)
 def _over_horizon(sky: Sky, station: Station, seen: Vector, sun_rad: float) -> float:
-    azimuth, elevation = azimuth_elevation_rad(seen)
+    azimuth, elevation = rough_azimuth_elevation_rad(seen)
     if elevation - sun_rad > station.highest_rad:
         return 1.0
     if elevation + sun_rad < station.lowest_rad:

@@ -12,16 +12,14 @@ from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
-from simcore.engine.arrays import locate
 from simcore.engine.beam import COSINE, CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam
 from simcore.engine.geometry import (
     Vector,
     cross_speed_squared,
     dot,
     minus,
-    motion,
+    motion_at,
     norm,
-    piece_of,
     position_m,
 )
 from simcore.engine.params import (
@@ -240,9 +238,7 @@ def survey_links(
         for craft in range(crafts):
             if laser_of(plant, craft).beams == 0.0:
                 continue
-            first, end = sky.first_piece[craft], sky.first_piece[craft + 1]
-            piece = locate(sky.piece_start_s, first, end, time_s)
-            state = motion(piece_of(sky, piece), time_s - sky.piece_start_s[piece])
+            state = motion_at(sky, craft, time_s)
             below, above = _margins_rad(cells, state[0], least_rad)
             range_m = norm(minus(state[0], cells.centre_m))
             range_m, top_m_s = (

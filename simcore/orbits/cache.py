@@ -4,6 +4,7 @@ A fresh orbit is also read back from its file, so it cannot differ from a cached
 """
 
 import contextlib
+import functools
 import hashlib
 import json
 import logging
@@ -23,7 +24,7 @@ from simcore.core.jit_cache import source_digest
 from simcore.core.paths import cache_dir
 from simcore.orbits import spice, spk
 from simcore.orbits.piecewise import Piecewise
-from simcore.physics.constants import DAY_S
+from simcore.physics.constants import DAY_S, HOUR_S
 
 #: Beyond this, the entries used longest ago are removed, but none that was used in the last day.
 CACHE_BYTES = 2 * 2**30
@@ -53,6 +54,12 @@ def cached_orbit(
             f"cannot keep the orbit in {folder} ({error.strerror}); "
             "free some space, or set SIMCORE_CACHE_DIR"
         ) from error
+    return _read(path)
+
+
+@functools.lru_cache(maxsize=64)
+def _read(path: Path) -> Piecewise:
+    """The file's name holds its checksum, so what is remembered cannot be stale."""
     source = "the generated orbit"
     facts = dict(json.loads(line) for line in spk.read_comments(path))
     impact_et = facts.pop("impact_et", math.inf)
@@ -77,8 +84,10 @@ def _name(key: str, path: Path) -> str:
 def _find(folder: Path, key: str) -> Path | None:
     for path in sorted(folder.glob(f"{key}-*.bsp")):
         if path.name == _name(key, path):
+            # Seldom, since a file that has been touched must be hashed again.
             with contextlib.suppress(OSError):
-                os.utime(path)
+                if path.stat().st_mtime < time.time() - HOUR_S:
+                    os.utime(path)
             return path
         path.unlink()
     return None
@@ -104,6 +113,8 @@ def _prune(folder: Path) -> None:
         entries = sorted((path.stat().st_mtime, path) for path in folder.iterdir())
         total = sum(path.stat().st_size for _, path in entries)
         for used_at, path in entries:
-            if used_at < time.time() - DAY_S and (total > CACHE_BYTES or path.suffix != ".bsp"):
+            if used_at < time.time() - DAY_S - HOUR_S and (
+                total > CACHE_BYTES or path.suffix != ".bsp"
+            ):
                 total -= path.stat().st_size
                 path.unlink()

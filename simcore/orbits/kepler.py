@@ -90,7 +90,9 @@ class KeplerOrbit(Trajectory):
     def states(self, et: Floats) -> Floats:
         states = np.empty((len(et), 6))
         _fill_states(np.array([*self.elements, *self.rates_rad_s()]), et - self.epoch_et, states)
-        return (states.reshape(-1, 3) @ self.to_icrf.T).reshape(-1, 6)
+        return np.asarray(np.einsum("ij,nj->ni", self.to_icrf, states.reshape(-1, 3))).reshape(
+            -1, 6
+        )
 
     def facts(self) -> dict[str, Any]:
         return {"period_h": period_s(self.elements.semi_major_axis_km) / HOUR_S}

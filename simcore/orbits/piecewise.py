@@ -73,17 +73,23 @@ class Piecewise(Trajectory):
         return dict(self._facts)
 
     def _evaluate(self, et: Floats, columns: int) -> Floats:
-        index = (np.searchsorted(self._starts_et, et, "right") - 1).clip(0)
-        index += (et > self._stops_et[index] + SLACK_S) & (index < len(self._legs) - 1)
-        inside = (et >= self._starts_et[index] - SLACK_S) & (et <= self._stops_et[index] + SLACK_S)
-        if not inside.all():
-            when = spice.et_to_utc(et[inside.argmin()])
-            raise InputError(f"{self.source} has no state at {when}; keep within its span")
         values = np.empty((len(et), columns))
-        order = np.argsort(index, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(index[order])) + 1):
-            if rows.size:
-                values[rows] = self._legs[index[rows[0]]].at(et[rows], columns)
+        if not (et[1:] >= et[:-1]).all():
+            order = np.argsort(et)
+            values[order] = self._evaluate_rising(et[order], values.copy())
+            return values
+        return self._evaluate_rising(et, values)
+
+    def _evaluate_rising(self, et: Floats, values: Floats) -> Floats:
+        turns_et = np.minimum(self._starts_et[1:], self._stops_et[:-1] + SLACK_S)
+        cuts = np.concatenate([[0], np.searchsorted(et, turns_et), [len(et)]])
+        for index in np.flatnonzero(np.diff(cuts)):
+            leg, rows = self._legs[index], slice(cuts[index], cuts[index + 1])
+            for end_et in (et[rows.start], et[rows.stop - 1]):
+                if not leg.start_et - SLACK_S <= end_et <= leg.stop_et + SLACK_S:
+                    when = spice.et_to_utc(end_et)
+                    raise InputError(f"{self.source} has no state at {when}; keep within its span")
+            values[rows] = leg.at(et[rows], values.shape[1])
         return values
 
 

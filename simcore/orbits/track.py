@@ -5,16 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from simcore.core.jit import kernel
 from simcore.core.types import Floats, plain_floats
-from simcore.orbits import spice
-from simcore.orbits.trajectory import Trajectory
 from simcore.physics.constants import DAY_S
+from simcore.physics.special import horner
 
 TERMS = 8
-SPACECRAFT_TOLERANCE_M = 0.25
 # Two terms more than are kept are fitted: their size is the error of dropping them.
 _NODES = chebyshev.chebpts1(TERMS + 2)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS + 1))
@@ -24,14 +23,11 @@ _TO_POWERS: Floats = np.column_stack(
         for k in range(TERMS)
     ]
 )
-# Rows: the powers that are kept, then the two terms of the series that are dropped.
-_FROM_NODES = np.vstack([_TO_POWERS @ _TO_SERIES[:TERMS], _TO_SERIES[TERMS:]])
-_TO_SLOPE = np.diag(np.arange(1.0, TERMS), -1)
+# By node: what it adds to the powers that are kept, then to the two terms that are dropped.
+_FROM_NODES = np.vstack([_TO_POWERS @ _TO_SERIES[:TERMS], _TO_SERIES[TERMS:]]).T.copy()
 _MIDDLE = TERMS // 2
-_LONGEST_PIECE_S = 2 * DAY_S
+LONGEST_PIECE_S = 2 * DAY_S
 _SHORTEST_PIECE_S = 0.01
-# Few enough to stay in the processor's cache.
-_SAMPLES_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
@@ -46,29 +42,33 @@ class Track:
 
     def at(self, time_s: Floats, derivative: int = 0) -> Floats:
         """Values, or their first derivative, as (n, axes)."""
-        coefficients, shape = self.coefficients, self.coefficients.shape
-        if derivative:
-            coefficients = (coefficients.reshape(-1, TERMS) @ _TO_SLOPE).reshape(shape)
-        values, flat_s = np.empty((np.size(time_s), shape[1])), plain_floats(time_s).ravel()
-        _evaluate(plain_floats(self.edges_s), plain_floats(coefficients), flat_s, values)
-        return values.reshape(*np.shape(time_s), values.shape[1])
+        flat_s = plain_floats(time_s).ravel()
+        values = np.empty((self.coefficients.shape[1], len(flat_s)))
+        pieces = plain_floats(self.edges_s), plain_floats(self.coefficients)
+        _evaluate(*pieces, flat_s, bool(derivative), values)
+        return values.T.reshape(*np.shape(time_s), len(values))
 
 
 @kernel(fast=True)
-def _evaluate(edges_s: Floats, coefficients: Floats, time_s: Floats, out: Floats) -> None:
-    piece = 0
-    for row in range(len(time_s)):
-        if not edges_s[piece] <= time_s[row] < edges_s[piece + 1]:
-            piece, end = 0, len(coefficients)
-            while end - piece > 1:
-                middle = (piece + end) >> 1
-                piece, end = (middle, end) if edges_s[middle] <= time_s[row] else (piece, middle)
-        since_s = time_s[row] - edges_s[piece]
-        for axis in range(out.shape[1]):
-            value = 0.0
-            for k in range(TERMS):
-                value = value * since_s + coefficients[piece, axis, TERMS - 1 - k]
-            out[row, axis] = value
+def _evaluate(
+    edges_s: Floats, coefficients: Floats, time_s: Floats, slopes: bool, out: Floats
+) -> None:
+    """A row of `out` for each axis. Times that share a piece are taken together."""
+    at, piece = 0, -1
+    while at < len(time_s):
+        piece = min(piece + 1, len(coefficients) - 1)
+        if not edges_s[piece] <= time_s[at] < edges_s[piece + 1]:
+            piece = np.searchsorted(edges_s[1:-1], time_s[at], "right")
+        start_s, end = edges_s[piece], at + 1
+        while end < len(time_s) and start_s <= time_s[end] < edges_s[piece + 1]:
+            end += 1
+        for axis in range(len(out)):
+            terms = to_fixed_tuple(coefficients[piece, axis], TERMS)
+            values, run_s = out[axis, at:end], time_s[at:end]
+            for i in range(len(values)):
+                value, slope = horner(terms, run_s[i] - start_s)
+                values[i] = slope if slopes else value
+        at = end
 
 
 @kernel(fast=True)
@@ -77,27 +77,21 @@ def _fit_pieces(values: Floats, widths_s: Floats, powers: Floats, error: Floats)
     for piece in range(len(values)):
         first, second = 0.0, 0.0
         for axis in range(values.shape[2]):
-            own, scale = values[piece, :, axis], 1.0
-            for k in range(TERMS + 2):
-                term = 0.0
-                for node in range(TERMS + 2):
-                    # Less the middle value, or the Sun's distance would swamp the digits.
-                    term += _FROM_NODES[k, node] * (own[node] - own[_MIDDLE])
-                if k < TERMS:
-                    powers[piece, axis, k], scale = term * scale, scale / widths_s[piece]
-                first += term * term * (k == TERMS)
-                second += term * term * (k == TERMS + 1)
-            powers[piece, axis, 0] += own[_MIDDLE]
+            own, terms, scale = values[piece, :, axis], powers[piece, axis], 1.0
+            middle, per_s, dropped, last = own[_MIDDLE], 1.0 / widths_s[piece], 0.0, 0.0
+            for k in range(TERMS):
+                terms[k] = 0.0
+            for node in range(TERMS + 2):
+                # Less the middle value, or the Sun's distance would swamp the digits.
+                change, shares = own[node] - middle, _FROM_NODES[node]
+                for k in range(TERMS):
+                    terms[k] += shares[k] * change
+                dropped, last = dropped + shares[TERMS] * change, last + shares[TERMS + 1] * change
+            for k in range(TERMS):
+                terms[k], scale = terms[k] * scale, scale * per_s
+            terms[0] += middle
+            first, second = first + dropped * dropped, second + last * last
         error[piece] = math.sqrt(first) + math.sqrt(second)
-
-
-@kernel(fast=True)
-def _turn(matrices: Floats, vectors_km: Floats, out_m: Floats) -> None:
-    for row in range(len(out_m)):
-        x, y, z = vectors_km[row, 0], vectors_km[row, 1], vectors_km[row, 2]
-        for axis in range(3):
-            at = matrices[row, 3 * axis :]
-            out_m[row, axis] = 1e3 * (at[0] * x + at[1] * y + at[2] * z)
 
 
 def fit_track(
@@ -106,27 +100,30 @@ def fit_track(
     end_s: float,
     tolerance: float,
     breaks_s: Sequence[float] = (),
-    longest_s: float = _LONGEST_PIECE_S,
+    longest_s: float = LONGEST_PIECE_S,
 ) -> Track:
     """Fit `sample` in pieces, splitting each until it is within `tolerance`."""
     cuts = np.unique([start_s, end_s, *(t for t in breaks_s if start_s < t < end_s)])
     starts, widths = _split(cuts[:-1], np.diff(cuts), np.ceil(np.diff(cuts) / longest_s))
-    kept_starts, kept = [], []
+    tried: list[Floats] = []
+    good_starts, kept = [], []
     while starts.size:
-        times_s = starts[:, None] + widths[:, None] * (0.5 * (_NODES + 1.0))
-        values = sample(times_s.ravel()).reshape(*times_s.shape, -1)
+        times_s = starts + widths * (0.5 * (_NODES[:, None] + 1.0))
+        values = sample(times_s.T.ravel()).reshape(len(starts), len(_NODES), -1)
         if not np.isfinite(values).all():
             raise FloatingPointError(f"a track is not finite between {start_s} and {end_s} s")
         powers, error = np.empty((len(starts), values.shape[2], TERMS)), np.empty(len(starts))
         _fit_pieces(plain_floats(values), widths, powers, error)
         good = (error <= tolerance) | (widths <= _SHORTEST_PIECE_S)
-        kept.append(powers[good])
-        kept_starts.append(starts[good])
+        kept.append(np.flatnonzero(good) + sum(len(each) for each in tried))
+        tried.append(powers)
+        good_starts.append(starts[good])
         parts = np.ceil(1.1 * (error[~good] / tolerance) ** (1 / TERMS)).clip(2, 12)
         starts, widths = _split(starts[~good], widths[~good], parts)
-    starts = np.concatenate(kept_starts)
+    starts = np.concatenate(good_starts)
     order = np.argsort(starts, kind="stable")
-    return Track(np.append(starts[order], end_s), np.concatenate(kept)[order])
+    coefficients = np.concatenate(tried).take(np.concatenate(kept)[order], axis=0)
+    return Track(np.append(starts[order], end_s), coefficients)
 
 
 def _split(starts: Floats, widths: Floats, parts: Floats) -> tuple[Floats, Floats]:
@@ -134,44 +131,3 @@ def _split(starts: Floats, widths: Floats, parts: Floats) -> tuple[Floats, Float
     within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
     widths = np.repeat(widths / parts, counts)
     return np.repeat(starts, counts) + within * widths, widths
-
-
-def body_track(body: str, epoch_et: float, start_s: float, end_s: float) -> Track:
-    """The Sun or the Earth, to a few nanoradians."""
-
-    def sample(time_s: Floats) -> Floats:
-        return 1e3 * spice.body_position_km(body, epoch_et + time_s, "MOON_ME")
-
-    return fit_track(sample, start_s, end_s, 1000.0 if body == "SUN" else 5.0)
-
-
-def spacecraft_tracks(
-    trajectories: Sequence[Trajectory], epoch_et: float, start_s: float, end_s: float
-) -> list[Track]:
-    """Each trajectory in MOON_ME. The Moon turns slowly, so its rotation is fitted once."""
-
-    def matrices(time_s: Floats) -> Floats:
-        return spice.rotation("J2000", "MOON_ME", epoch_et + time_s).reshape(-1, 9)
-
-    turning = fit_track(matrices, start_s, end_s, 5e-10)
-
-    def fit(trajectory: Trajectory) -> Track:
-        def sample(time_s: Floats) -> Floats:
-            fixed_m = np.empty((len(time_s), 3))
-            for first in range(0, len(time_s), _SAMPLES_AT_ONCE):
-                part = slice(first, first + _SAMPLES_AT_ONCE)
-                inertial_km = trajectory.positions_km(epoch_et + time_s[part])
-                _turn(turning.at(time_s[part]), plain_floats(inertial_km), fixed_m[part])
-            return fixed_m
-
-        breaks_s = [et - epoch_et for et in trajectory.breaks_et]
-        # A short trial finds how long a piece can be, which spares fitting longer ones in vain.
-        trial_s = min(start_s + _LONGEST_PIECE_S, end_s)
-        trial = fit_track(sample, start_s, trial_s, SPACECRAFT_TOLERANCE_M, breaks_s)
-        widths_s = np.diff(trial.edges_s)
-        usual_s = float(np.median(widths_s))
-        even = len(widths_s) > 50 and widths_s.max() < 3.0 * usual_s
-        longest_s = usual_s if even else _LONGEST_PIECE_S
-        return fit_track(sample, start_s, end_s, SPACECRAFT_TOLERANCE_M, breaks_s, longest_s)
-
-    return [fit(trajectory) for trajectory in trajectories]

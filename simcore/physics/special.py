@@ -45,3 +45,15 @@ def arctan2(y: float, x: float) -> float:
     angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
     angle = math.pi - angle if x < 0.0 else angle
     return -angle if y < 0.0 else angle
+
+
+@equation
+def horner(c: tuple[float, ...], t: float) -> tuple[float, float]:
+    """A polynomial of eight terms, lowest first, and its slope."""
+    value, slope = c[7] * t + c[6], c[7]
+    value, slope = value * t + c[5], slope * t + value
+    value, slope = value * t + c[4], slope * t + value
+    value, slope = value * t + c[3], slope * t + value
+    value, slope = value * t + c[2], slope * t + value
+    value, slope = value * t + c[1], slope * t + value
+    return value * t + c[0], slope * t + value

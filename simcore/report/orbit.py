@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from simcore.campaign.geometry import SPAN_S
 from simcore.core.types import Floats, PathLike
 from simcore.orbits import spice
-from simcore.orbits.track import spacecraft_tracks
+from simcore.orbits.moon_fixed import MoonFixed
 from simcore.physics.constants import DAY_S, MOON_RADIUS_KM
 from simcore.report.figures import (
     COLORS,
@@ -63,7 +63,7 @@ def _samples(orbit: FlownOrbit, end_s: float) -> Iterator[tuple[Floats, Floats]]
     """Times and MOON_ME positions, span by span, closest together where the orbit bends."""
     for start_s in np.arange(0.0, end_s, SPAN_S).tolist():
         stop_s = min(start_s + SPAN_S, end_s)
-        track = spacecraft_tracks([orbit.trajectory], orbit.start_et, start_s, stop_s)[0]
+        track = MoonFixed(orbit.start_et, start_s, stop_s).spacecraft(orbit.trajectory)
         edges_s = track.edges_s
         time_s = np.linspace(edges_s[:-1], edges_s[1:], _SAMPLES_PER_PIECE, axis=1).ravel()
         yield time_s, track.at(time_s) / 1e3

@@ -1,11 +1,15 @@
 """The file under HDF5, which watches its writes."""
 
+import contextlib
 import io
 import os
 from pathlib import Path
 from typing import Any
 
 import h5py
+
+# How much is handed to the disk at a time.
+_FEWEST_BYTES, _MOST_BYTES = 2**20, 2**25
 
 
 class GuardedFile(io.FileIO):
@@ -16,6 +20,7 @@ class GuardedFile(io.FileIO):
         self._failure: OSError | None = None
         self._awaited: bytes | None = None
         self._landed_at = -1
+        self._handed_over = (0, 0)
 
     def write_chunk(self, dataset: h5py.Dataset, corner: tuple[int, ...], data: bytes) -> int:
         """Store a compressed chunk, and say where in the file it lies."""
@@ -23,10 +28,20 @@ class GuardedFile(io.FileIO):
         dataset.id.write_direct_chunk(corner, data)
         self._awaited = None
         self.check()
+        self._hand_over(self.tell())
         # HDF5 answers by walking all of the dataset's chunks, so it is asked only as a last resort.
         if self._landed_at < 0:
             return int(dataset.id.get_chunk_info_by_coord(corner).byte_offset)
         return self._landed_at
+
+    def _hand_over(self, end: int) -> None:
+        """Let the disk start on what is written, so that a sync has little left to wait for."""
+        due = end - self._handed_over[1] >= min(max(end // 8, _FEWEST_BYTES), _MOST_BYTES)
+        if due and hasattr(os, "posix_fadvise"):
+            # The part before is on disk by now, and is dropped from memory.
+            start, self._handed_over = self._handed_over[0], (self._handed_over[1], end)
+            with contextlib.suppress(OSError):
+                os.posix_fadvise(self.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
 
     def write(self, data: Any) -> int:
         view = memoryview(data).cast("B")

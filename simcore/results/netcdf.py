@@ -29,5 +29,5 @@ def bare_dimension(group: h5py.Group, name: str, length: int) -> h5py.Dataset:
 def attach(dataset: h5py.Dataset, dimensions: Sequence[h5py.Dataset], **attributes: Any) -> None:
     """Name a dataset's axes and describe it."""
     for axis, dimension in enumerate(dimensions):
-        dataset.dims[axis].attach_scale(dimension)
+        h5py.h5ds.attach_scale(dataset.id, dimension.id, axis)
     dataset.attrs.update(attributes)

@@ -115,14 +115,16 @@ class Workspace:
             previous = self._folder / Path(header["data"]).name
             self._clear(keep=(previous,))
             self._writer = Writer(self._data, layout)
+            self._writer.lay_out()
             with previous.open("rb") as source:
-                for index, stream in enumerate(self._writer.streams):
+                # The first checkpoint comes before any stream.
+                for index, stream in enumerate(self._writer.streams if header["arrays"] else ()):
                     for offset, size in saved[f"places{index}"].reshape(-1, 2):
                         source.seek(offset)
                         chunk = source.read(size)
                         zlib.decompress(chunk)  # checks its checksum
                         stream.write_chunk(chunk)
-                    stream.pending = saved[f"pending{index}"]
+                    stream.append(saved[f"pending{index}"])
             state = [saved[f"state{index}"] for index in range(header["arrays"])]
         self.checkpoint(state)
         self._clear(keep=(self._data,))

@@ -1,6 +1,7 @@
 """Streaming a campaign into its HDF5 file."""
 
 import contextlib
+import itertools
 import json
 import math
 import shutil
@@ -14,8 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.core.errors import InputError
+from simcore.core.jit import kernel
+from simcore.core.threads import Share, in_turn
 from simcore.core.types import Floats
-from simcore.results.chunks import FILTERS, Stream
+from simcore.results.chunks import Stream
+from simcore.results.deflate import FILTERS
 from simcore.results.format import (
     CODES,
     FORMAT_NAME,
@@ -37,7 +41,8 @@ MAX_VALUES = 10**11
 # Campaigns need 0.5 to 2 bytes a value once compressed.
 _BYTES_PER_VALUE = 1.0
 _BUFFER_VALUES = 2**23
-_CHUNK_RECORDS = 180_000
+# Long chunks cost the fewest calls, but the last is compressed with nothing else left to do.
+_CHUNK_RECORDS, _SHORT_RECORDS, _FEWEST_CHUNKS = 500_000, 2**16, 6
 _CHUNK_ROWS = 2**12
 
 
@@ -50,6 +55,7 @@ class Layout:
     records: int
     sites: list[str]
     spacecraft: list[str]
+    routes: Sequence[Route]
     #: The columns of a group arrive together.
     groups: list[list[Column]]
 
@@ -69,50 +75,67 @@ def check_size(target: Path, records: int, columns: int, resume: bool) -> None:
         )
 
 
+@kernel()
+def _fill_times(time_s: Floats, first: int, record_s: float) -> None:
+    for i in range(len(time_s)):
+        time_s[i] = (first + i) * record_s
+
+
 class Writer:
     """The file names its format only in `finish`, so an unfinished one cannot pass for a result."""
 
     def __init__(self, path: Path, layout: Layout) -> None:
         self._layout, self._raw = layout, GuardedFile(path)
-        self._file = file = h5py.File(self._raw, "w")
+        self._file = h5py.File(self._raw, "w")
+        #: How the columns of a series share out their compressing.
+        self.share: Share = in_turn
+        #: Empty until `lay_out`.
+        self.streams: list[Stream] = []
+
+    def lay_out(self) -> None:
+        """Make and describe the datasets. The first records bring it on, beside the next scans."""
+        if self.streams:
+            return
+        file, layout = self._file, self._layout
         columns = [column for group in layout.groups for column in group]
-        longest = min(_CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
+        wanted = max(math.ceil(layout.records / _FEWEST_CHUNKS), _SHORT_RECORDS)
+        longest = min(wanted, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
         # Of equal length, so that the last is not mostly padding.
         chunk = math.ceil(layout.records / math.ceil(layout.records / longest))
-        time = file.create_dataset("time", (layout.records,), "f8", chunks=(chunk,), **FILTERS)
-        self._time, self._datasets = Stream(self._raw, [(time, ())]), {}
-        sizes = {
-            "time": layout.records,
-            "site": len(layout.sites),
-            "spacecraft": len(layout.spacecraft),
+        axes = {
+            "time": _time_axis(file, layout, chunk),
+            "site": coordinate(file, "site", layout.sites),
+            "spacecraft": coordinate(file, "spacecraft", layout.spacecraft),
         }
-        for name in dict(columns):
-            shape = tuple(sizes[dimension] for dimension in SERIES[name].dimensions)
-            chunks = (chunk,) + (1,) * (len(shape) - 1)
-            self._datasets[name] = file.create_dataset(
-                name, shape, "f4", chunks=chunks, fillvalue=np.nan, **FILTERS
-            )
+        datasets = {name: _series(file, name, axes, chunk) for name in dict(columns)}
+        self._time = Stream(self._raw, [(axes["time"], ())])
         self._series = [
-            Stream(self._raw, [(self._datasets[name], index) for name, index in group])
+            Stream(self._raw, [(datasets[name], index) for name, index in group])
             for group in layout.groups
         ]
-        self._tables = {
-            (table, name): Stream(self._raw, [(_table_column(file, table, name), ())])
-            for table, names in TABLES.items()
-            for name in names
-        }
-        self.streams = [self._time, *self._series, *self._tables.values()]
+        self._columns: dict[str, list[h5py.Dataset]] = {}
+        self._tables: dict[str, list[Stream]] = {}
+        for table, names in TABLES.items():
+            group = file.create_group(table)
+            self._columns[table] = [_table_column(group, name) for name in names]
+            self._tables[table] = [Stream(self._raw, [(each, ())]) for each in self._columns[table]]
+        for index, route in enumerate(layout.routes):
+            _write_route(file.create_group(f"horizons/{index}"), layout.sites[index], route)
+        self.streams = [self._time, *self._series, *itertools.chain(*self._tables.values())]
 
-    def append_series(self, *groups: Floats) -> None:
-        """The next records of each group, a row for each of its columns."""
-        for stream, values in zip(self._series, groups, strict=True):
-            stream.append(values)
-        records = np.arange(len(self._time), len(self._series[0]), dtype=float)
-        self._time.append(records[None] * self._layout.record_s)
+    def append_series(self, *groups: tuple[NDArray[Any], range]) -> None:
+        """The next records of each group: a row for each of its columns, and the part to take."""
+        self.lay_out()
+        for stream, (values, part) in zip(self._series, groups, strict=True):
+            stream.append(values, part, self.share)
+        first, end = len(self._time), len(self._series[0])
+        time_s = np.empty((1, end - first))
+        _fill_times(time_s[0], first, self._layout.record_s)
+        self._time.append(time_s)
 
     def append_rows(self, table: str, rows: Rows) -> None:
-        for name in TABLES[table]:
-            self._tables[table, name].append(rows[name][None])
+        for name, stream in zip(TABLES[table], self._tables[table], strict=True):
+            stream.append(rows[name][None])
 
     def sync(self) -> None:
         """Put every written chunk on disk."""
@@ -123,42 +146,21 @@ class Writer:
         """Raise the failure of any write so far."""
         self._raw.check()
 
-    def finish(
-        self, daily_wh: Floats, routes: Sequence[Route], documents: Mapping[str, Any]
-    ) -> None:
+    def finish(self, daily_wh: Floats, documents: Mapping[str, Any]) -> None:
         """Add what is known only at the end; `documents` become JSON text."""
         file, layout = self._file, self._layout
         for stream in self.streams:
             stream.close()
-        # CF's calendar has no leap seconds.
-        origin = layout.start.removesuffix("Z").replace(":60", ":59")
-        file["time"].make_scale("time")
-        file["time"].attrs.update(
-            units=f"seconds since {origin}", calendar="proleptic_gregorian", standard_name="time"
-        )
-        coordinate(file, "site", layout.sites)
-        coordinate(file, "spacecraft", layout.spacecraft)
-        for name in self._datasets:
-            dimensions, units, method, long_name = SERIES[name]
-            described = {"units": units, "long_name": long_name, "cell_methods": f"time: {method}"}
-            attach(
-                file[name],
-                [file[d] for d in dimensions],
-                **described,
-                _FillValue=np.float32(np.nan),
-            )
         day = coordinate(
             file, "day", np.arange(len(daily_wh)), long_name="days of 86,400 s from the start"
         )
         attach(
             file.create_dataset("daily_energy_wh", data=daily_wh), [day, file["site"]], units="W h"
         )
-        for table, names in TABLES.items():
-            row = bare_dimension(file[table], "row", len(file[table][names[0]]))
-            for name in names:
-                attach(file[table][name], [row], **_column_attributes(name))
-        for index, route in enumerate(routes):
-            _write_route(file.create_group(f"horizons/{index}"), layout.sites[index], route)
+        for table, columns in self._columns.items():
+            row = bare_dimension(file[table], "row", len(columns[0]))
+            for column in columns:
+                attach(column, [row])
         for name, document in documents.items():
             text = json.dumps(document, allow_nan=False, ensure_ascii=False)
             file.create_dataset(f"meta/{name}", data=text, dtype=h5py.string_dtype())
@@ -175,10 +177,35 @@ class Writer:
         self._raw.close()
 
 
-def _table_column(file: h5py.File, table: str, name: str) -> h5py.Dataset:
+def _time_axis(file: h5py.File, layout: Layout, chunk: int) -> h5py.Dataset:
+    time = file.create_dataset("time", (layout.records,), "f8", chunks=(chunk,), **FILTERS)
+    # CF's calendar has no leap seconds.
+    origin = layout.start.removesuffix("Z").replace(":60", ":59")
+    time.make_scale("time")
+    time.attrs.update(
+        units=f"seconds since {origin}", calendar="proleptic_gregorian", standard_name="time"
+    )
+    return time
+
+
+def _series(
+    file: h5py.File, name: str, axes: Mapping[str, h5py.Dataset], chunk: int
+) -> h5py.Dataset:
+    dimensions, units, method, long_name = SERIES[name]
+    own = [axes[dimension] for dimension in dimensions]
+    shape, chunks = tuple(map(len, own)), (chunk,) + (1,) * (len(own) - 1)
+    dataset = file.create_dataset(name, shape, "f4", chunks=chunks, fillvalue=np.nan, **FILTERS)
+    described = {"units": units, "long_name": long_name, "cell_methods": f"time: {method}"}
+    attach(dataset, own, **described, _FillValue=np.float32(np.nan))
+    return dataset
+
+
+def _table_column(group: h5py.Group, name: str) -> h5py.Dataset:
     kind = "i2" if name in INDEX_COLUMNS else "f8" if name.endswith(("_s", "_wh")) else "f4"
     growing = {"maxshape": (None,), "chunks": (_CHUNK_ROWS,)}
-    return file.create_dataset(f"{table}/{name}", (0,), kind, **growing, **FILTERS)
+    dataset = group.create_dataset(name, (0,), kind, **growing, **FILTERS)
+    dataset.attrs.update(_column_attributes(name))
+    return dataset
 
 
 def _column_attributes(name: str) -> dict[str, Any]:

@@ -61,15 +61,15 @@ def sight_from(scenario: Scenario, craft: int, site: int, start: str, window_s: 
             f"--start {start} puts the window outside the campaign; keep it between "
             f"{scenario.campaign.start} and {end}"
         )
-    setup, rows = build_setup(scenario, geometry), new_scratch()
+    setup, rows = build_setup(scenario, geometry), (new_scratch(), new_scratch())
     time_s = start_s + np.linspace(0.0, window_s, _MOMENTS if window_s else 1)
     spans = np.searchsorted([geometry.bounds_s(k)[1] for k in range(geometry.spans - 1)], time_s)
     parts = []
     for index in np.unique(spans).tolist():
         span, within_s = setup.span(index, geometry.tracks(index)), time_s[spans == index]
         parts.append(np.empty((sample.LINK_SAMPLES, len(within_s))))
-        link = setup.plant, span.sky, span.profiles, site, np.full(len(within_s), craft)
-        sample.sample_link(*link, within_s[0], window_s / (_MOMENTS - 1) or 1.0, rows, parts[-1])
+        link = setup.plant, span.sky, span.profiles, site, np.array([float(craft)])
+        sample.sample_link(*link, within_s[0], window_s / (_MOMENTS - 1) or 1.0, *rows, parts[-1])
     seen, route = np.hstack(parts), geometry.routes[site]
     horizon = route.horizons[max(int(np.searchsorted(route.start_s, start_s, "right")) - 1, 0)]
     skyline_deg = np.interp(

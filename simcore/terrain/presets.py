@@ -7,6 +7,7 @@ from pathlib import Path
 
 from simcore.core.errors import InputError, suggest
 from simcore.core.paths import data_dir
+from simcore.core.types import Floats
 from simcore.terrain.horizon import Horizon
 from simcore.terrain.masks import read_mask
 
@@ -31,13 +32,13 @@ class Preset:
         return Path("horizons", f"{self.name}_{mast_m:g}m.csv")
 
     def horizon(self, mast_m: float) -> Horizon:
-        return read_mask(
-            data_dir("dem") / self.mask_path(mast_m),
-            lat_deg=self.lat_deg,
-            lon_deg=self.lon_deg,
-            ground_m=self.ground_m,
-            mast_m=mast_m,
-        )
+        elevation_deg = _shipped_deg(self.mask_path(mast_m)).copy()
+        return Horizon(self.lat_deg, self.lon_deg, self.ground_m, mast_m, elevation_deg)
+
+
+@functools.cache
+def _shipped_deg(path: Path) -> Floats:
+    return read_mask(data_dir("dem") / path).elevation_deg
 
 
 @functools.cache

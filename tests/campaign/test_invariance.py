@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import simcore
-from simcore.campaign import geometry, stepper
+from simcore.campaign import geometry, relay, stepper
+from simcore.campaign.crew import Rank
 from simcore.results import writer
 
 
@@ -46,6 +47,19 @@ def test_batches_chunks_and_threads_change_nothing(
     np.testing.assert_equal(found, usual)
 
 
+def test_looking_ahead_at_every_batch_changes_nothing(full_chain, tmp_path, monkeypatch, contents):
+    # It ends with the beam on, whose row only the scan may close.
+    full_chain["campaign"]["duration_days"] = 1.0 - 0.5 / 86400
+    full_chain["spacecraft"][0]["orbit"] = {"kind": "nrho", "model": "three-body", "phase_deg": 0.0}
+    del full_chain["power"]
+    monkeypatch.setattr(stepper, "BATCH_BLOCKS", 8)
+    alone = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
+    assert alone["beams/end_s"].tolist() == [pytest.approx(86399.5)]
+    monkeypatch.setattr(relay, "_AHEAD_RANK", Rank.HOME)
+    shared = contents(simcore.run(full_chain, tmp_path / "b.h5", threads=2).path)
+    np.testing.assert_equal(shared, alone)
+
+
 def test_passes_eclipses_and_gaps_join_across_spans(full_chain, tmp_path, monkeypatch):
     full_chain["spacecraft"][0]["orbit"]["raan_deg"] = 80.0
     whole = simcore.run(full_chain, tmp_path / "a.h5")
@@ -70,7 +84,9 @@ def test_energy_converges_at_second_order(full_chain):
     assert error[300] < 2e-3
     assert error[1] < 1e-6
     assert error[300] / error[30] == pytest.approx(100, rel=0.2)
-    assert error[0.1] / error[0.01] == pytest.approx(100, rel=0.2)
+    # The same law holds down to 1e-12, which is the rounding of the finest run's 13 million steps.
+    for step_s in (0.1, 0.01):
+        assert error[step_s] < 1.5 * error[300] * (step_s / 300) ** 2 + 2e-12
 
 
 @pytest.mark.parametrize("step_s", [0.1, 1.0, 45.0, 600.0])

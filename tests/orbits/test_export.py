@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 from simcore import SimcoreWarning, compare_orbits, export_orbit, load_scenario, summarize
 from simcore.orbits import spice
-from simcore.orbits.track import body_track, spacecraft_tracks
+from simcore.orbits.moon_fixed import MoonFixed
 from simcore.scenario.load import ready_scenarios
 
 LOW = {"kind": "elements", "semi_major_axis_km": 1837.4, "inclination_deg": 90.0}
@@ -45,7 +45,7 @@ def test_plain_spice_reads_the_spk_and_tracks_stay_within_a_metre_of_it(
     time_s = np.append(np.random.default_rng(0).uniform(0.0, DAYS * 86400, 3000), [0, DAYS * 86400])
     with spice.kernels([path]):
         wanted_km = spiceypy.spkpos("-60000", start_et + time_s, "MOON_ME", "NONE", "MOON")[0]
-    track = spacecraft_tracks([trajectory], start_et, 0.0, DAYS * 86400)[0]
+    track = MoonFixed(start_et, 0.0, DAYS * 86400).spacecraft(trajectory)
     assert np.linalg.norm(track.at(time_s) - 1e3 * wanted_km, axis=1).max() < 1.0
 
 
@@ -54,7 +54,7 @@ def test_the_sun_and_the_earth_stay_within_nanoradians_of_spice(start_et, body):
     time_s = np.linspace(0.0, 32 * 86400, 1001)
     wanted_m = 1e3 * spiceypy.spkpos(body, start_et + time_s, "MOON_ME", "NONE", "MOON")[0]
     misses_m = np.linalg.norm(
-        body_track(body, start_et, 0, time_s[-1]).at(time_s) - wanted_m, axis=1
+        MoonFixed(start_et, 0, time_s[-1]).body(body).at(time_s) - wanted_m, axis=1
     )
     assert (misses_m / np.linalg.norm(wanted_m, axis=1)).max() < 2e-8
 

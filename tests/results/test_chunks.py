@@ -1,44 +1,89 @@
+"""Our own shuffle and deflate, undone by zlib."""
+
 import zlib
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from simcore.results.chunks import compress, shuffle
+from simcore.results.deflate import compress
+from simcore.results.planes import Plane, Planes
 
-RANDOM = np.random.default_rng(1)
 SHAPES = {
-    "constant": np.ones,
+    "constant": lambda count: np.full(count, -3.0),
     "smooth": lambda count: 1e3 * np.sin(np.arange(count) / 777),
-    "noise": lambda count: 1e3 * RANDOM.normal(size=count),
+    "slow": lambda count: 300 + np.sin(np.arange(count) / 77777),
+    "late jump": lambda count: 7.0 - 1e3 * (np.arange(count) >= 0.9 * count),
+    "noise": lambda count: 1e3 * np.random.default_rng(1).normal(size=count),
 }
 
 
 def packed(values):
-    planes = np.zeros((values.itemsize, len(values)), "u1")
-    assert shuffle(values, values.dtype, planes)
-    return compress(planes)
+    planes = Planes(1, len(values), values.dtype)
+    assert planes.add(values[None], 0, len(values)) is None
+    return compress(planes.of(0), len(values))
+
+
+def shuffled(values):
+    return values.view("u1").reshape(len(values), -1).T.tobytes()
 
 
 @pytest.mark.parametrize("kind", ["f4", "f8", "i2"])
-@pytest.mark.parametrize("count", [1, 1000, 16384, 70001])
+@pytest.mark.parametrize("count", [1, 2, 1000, 16384, 70001])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_zlib_undoes_it(kind, count, shape):
     values = SHAPES[shape](count).astype(kind)
-    planes = np.frombuffer(zlib.decompress(packed(values)), "u1").reshape(values.itemsize, -1)
-    assert planes.T.tobytes() == values.tobytes()
+    assert zlib.decompress(packed(values)) == shuffled(values)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_it_is_nearly_as_small_as_zlib_makes_it(shape):
     values = SHAPES[shape](65536).astype("f4")
-    plain = zlib.compress(values.view("u1").reshape(-1, 4).T.tobytes(), 1)
-    assert len(packed(values)) < 1.3 * len(plain) + 500
+    assert len(packed(values)) < 1.3 * len(zlib.compress(shuffled(values), 1)) + 500
+
+
+def check_as_runs(data):
+    """A plane that is said never to change is taken run by run, whatever it holds."""
+    stream = compress([Plane(data, 0.0)] * 4, len(data))
+    assert zlib.decompress(stream) == data.tobytes() * 4
+
+
+def test_runs_of_every_length_and_byte():
+    lengths = np.arange(1, 1100)
+    check_as_runs(np.repeat((lengths % 256).astype("u1"), lengths))
+
+
+@pytest.mark.parametrize("count", [*range(2, 70), 127, 128, 129, 500_000])
+def test_runs_at_their_worst(count):
+    check_as_runs((255 - np.arange(count) % 2).astype("u1"))
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 255), st.integers(1, 5) | st.integers(250, 800)), min_size=2)
+)
+def test_any_runs(runs):
+    values, lengths = zip(*runs, strict=True)
+    check_as_runs(np.repeat(np.array(values, "u1"), lengths))
+
+
+@given(st.lists(st.integers(0, 20000), max_size=5), st.sampled_from(["f4", "f8"]))
+def test_columns_may_arrive_in_any_parts(cuts, kind):
+    values = np.array([make(20000) for make in SHAPES.values()])
+    planes, edges = Planes(len(values), 20000, np.dtype(kind)), sorted({0, *cuts, 20000})
+    planes.add(values[::-1].copy(), 0, 20000)
+    planes.clear()
+    for start, end in pairwise(edges):
+        planes.add(values, start, end)
+        np.testing.assert_array_equal(planes.values(), values[:, :end].astype(kind))
 
 
 @pytest.mark.parametrize(
     ("kind", "value"), [("f4", np.nan), ("f4", -np.inf), ("f4", 1e39), ("f8", np.nan)]
 )
-def test_what_would_not_be_finite_in_the_file_is_found(kind, value):
-    values = np.ones(100)
-    values[37] = value
-    assert not shuffle(values, np.dtype(kind), np.zeros((8, 100), "u1"))
+@pytest.mark.parametrize("at", [0, 37, 4999])
+def test_what_would_not_be_finite_in_the_file_is_found(kind, value, at):
+    values = np.ones((3, 5000))
+    values[1, at] = value
+    assert Planes(3, 5000, np.dtype(kind)).add(values, 0, 5000) == 1

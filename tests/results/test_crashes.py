@@ -23,11 +23,11 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 
 # The command, with a checkpoint at every chance, which says when it is a third done.
 COMMAND = """
-import sys, simcore.campaign.run as runner, simcore.cli.app as app
+import sys, time, simcore.campaign.run as runner, simcore.cli.app as app
 runner.CHECKPOINT_S, steps = 0.0, runner.Simulation.steps
-def telling(self, threads):
-    for done in steps(self, threads):
-        if done > 0.3: print(flush=True)
+def telling(self):
+    for done in steps(self):
+        if done > 0.3: print(flush=True); time.sleep(0.2)
         yield done
 runner.Simulation.steps = telling
 app.main(sys.argv[1:])

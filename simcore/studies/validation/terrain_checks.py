@@ -8,7 +8,7 @@ from simcore.campaign.geometry import SPAN_S, pack_ground, pack_sky
 from simcore.campaign.profiles import daylight
 from simcore.core.types import Floats
 from simcore.orbits import spice
-from simcore.orbits.track import body_track
+from simcore.orbits.moon_fixed import MoonFixed
 from simcore.physics.constants import HOUR_S
 from simcore.studies.validation.rows import NO_DATA, Row, Table, reference_data
 from simcore.terrain.horizon import Horizon, Route
@@ -34,7 +34,8 @@ def sunlight(horizons: Sequence[Horizon]) -> list[tuple[float, float]]:
         duration_s = end_et - start_et
         for start_s in np.arange(0.0, duration_s, SPAN_S):
             bounds_s = start_s, min(start_s + SPAN_S, duration_s)
-            sky = pack_sky([body_track(b, start_et, *bounds_s) for b in ("SUN", "EARTH")], ground)
+            fixed = MoonFixed(start_et, *bounds_s)
+            sky = pack_sky([fixed.body("SUN"), fixed.body("EARTH")], ground)
             for k in range(len(horizons)):
                 light = daylight(sky, k, *bounds_s)
                 lit_s[k] += np.trapezoid(light.fraction, light.time_s)
