@@ -11,6 +11,7 @@ from typing import Any, Generic, Self, TypeVar, cast
 from simcore.core.threads import in_turn
 
 T = TypeVar("T")
+_PATIENCE_S = 0.5
 
 
 class Rank(IntEnum):
@@ -65,13 +66,13 @@ class Crew:
             self._others.append(thread)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        """Drop what has not begun, and see the rest out."""
+    def __exit__(self, kind: object, *_: object) -> None:
+        """Drop what has not begun, and see the rest out; but Ctrl-C waits for no compiling."""
         with self._lock:
             self._failure = self._failure or RuntimeError("the crew has been dismissed")
             self._changed.notify_all()
         for thread in self._others:
-            thread.join()
+            thread.join(_PATIENCE_S if kind is KeyboardInterrupt else None)
 
     def add(
         self, work: Callable[[], T], rank: Rank, after: Iterable[Task[Any] | None] = ()

@@ -1,9 +1,12 @@
 """Holding Ctrl-C until a safe moment."""
 
+import _thread
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -18,6 +21,14 @@ def held_interrupt() -> Iterator[Callable[[], bool]]:
         pressed.append(True)
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    def again(swallowed: Any) -> None:
+        # One that lands in the compiler's calls back into Python cannot get out of them.
+        if swallowed.exc_type is KeyboardInterrupt:
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            usual_hook(swallowed)
+
+    usual_hook = sys.unraisablehook
     # Only the main thread gets signals, and a caller's own handler is left alone.
     ours = (
         threading.current_thread() is threading.main_thread()
@@ -25,10 +36,12 @@ def held_interrupt() -> Iterator[Callable[[], bool]]:
     )
     if ours:
         signal.signal(signal.SIGINT, note)
+        sys.unraisablehook = again
     try:
         yield lambda: bool(pressed)
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+            sys.unraisablehook = usual_hook
     if pressed:
         raise KeyboardInterrupt
