@@ -1,6 +1,5 @@
 """The command as users meet it: time from start to file, peak memory, and the first run."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -8,29 +7,19 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Row, best_times
+from benchmarks.harness import Row, best_times, peak_mb_of
 
+COMMAND = "import runpy; runpy.run_module('simcore', run_name='__main__')"
 IMPORTS = "import numba, spiceypy, h5py, pydantic, typer"
 
 
-def _command(*arguments: str, **environment: str) -> tuple[float, float]:
-    """Seconds, and peak resident memory in MB."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *arguments],
-        env=os.environ | environment,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{arguments} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976)
+def _python(*arguments: str) -> None:
+    subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
 
 
 def measure() -> Iterator[Row]:
     help_s, python_s = best_times(
-        lambda: _command("-m", "simcore", "--help"), lambda: _command("-c", "pass")
+        lambda: _python("-m", "simcore", "--help"), lambda: _python("-c", "pass")
     )
     yield Row(
         "`simcore --help`", f"{help_s:.2f} s", f"bare Python: {python_s:.2f} s", help_s / python_s
@@ -38,13 +27,15 @@ def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
 
         def run(name: str, *options: str) -> tuple[float, float]:
+            """Seconds, and peak memory in MB."""
             output, cache = str(Path(folder, "run.h5")), str(Path(folder, "cache"))
-            arguments = ("-m", "simcore", "run", name, "-o", output, "--force", *options)
-            return _command(*arguments, SIMCORE_CACHE_DIR=cache)
+            arguments, start = ("run", name, "-o", output, "--force", *options), time.perf_counter()
+            used_mb = peak_mb_of(COMMAND, *arguments, SIMCORE_CACHE_DIR=cache)
+            return time.perf_counter() - start, used_mb
 
         first_s, first_mb = run("nrho_shackleton")
         whole_s, imports_s = best_times(
-            lambda: run("nrho_shackleton"), lambda: _command("-c", IMPORTS), rounds=3
+            lambda: run("nrho_shackleton"), lambda: _python("-c", IMPORTS), rounds=3
         )
         beside = f"importing its libraries: {imports_s:.2f} s"
         yield Row(

@@ -7,8 +7,6 @@ fleet runs in a process of its own, so that the peak memory is its own too.
 """
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -16,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import simcore
-from benchmarks.harness import Row, best_times, one_core
+from benchmarks.harness import Row, best_times, one_core, peak_mb
 
 CRAFTS, SITES, DAYS = 12, 20, 365.0
 PRESETS = ("shackleton-floor", "connecting-ridge", "haworth-floor", "malapert", "faustini-floor")
@@ -53,13 +51,12 @@ def _run(scenario: simcore.Scenario, folder: Path) -> None:
 
 
 def _whole_fleet(folder: Path) -> tuple[float, float, float]:
-    """Seconds for the fleet and for one link, and the peak memory in bytes."""
+    """Seconds for the fleet and for one link, and the peak memory in MB."""
     single, whole = fleet(1, 1), fleet(CRAFTS, SITES)
     with one_core():
         (single_s,) = best_times(lambda: _run(single, folder), rounds=4)
         (whole_s,) = best_times(lambda: _run(whole, folder), rounds=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return whole_s, single_s, peak * (1 if sys.platform == "darwin" else 1024)
+    return whole_s, single_s, peak_mb()
 
 
 def _hidden_links(folder: Path) -> Row:
@@ -89,7 +86,7 @@ def measure() -> Iterator[Row]:
         # This also compiles, which would otherwise count towards the fleet's memory.
         hidden = _hidden_links(folder)
         with ProcessPoolExecutor(1, context) as process:
-            whole_s, single_s, peak_bytes = process.submit(_whole_fleet, folder).result()
+            whole_s, single_s, used_mb = process.submit(_whole_fleet, folder).result()
         file_mb = (folder / "run.h5").stat().st_size / 1e6
     link_s, steps, label = (
         whole_s / (CRAFTS * SITES),
@@ -103,7 +100,5 @@ def measure() -> Iterator[Row]:
         link_s / single_s,
         at_most=1.0,
     )
-    yield Row(
-        f"{label}: memory", f"{peak_bytes / 1e6:.0f} MB", "1 GB", peak_bytes / 1e9, at_most=1.0
-    )
+    yield Row(f"{label}: memory", f"{used_mb:.0f} MB", "1 GB", used_mb / 1e3, at_most=1.0)
     yield hidden

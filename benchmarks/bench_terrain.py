@@ -10,8 +10,6 @@ process's resident size.
 """
 
 import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -20,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from benchmarks.harness import Row, best_times, one_core
+from benchmarks.harness import Row, best_times, one_core, peak_mb_of
 from simcore import horizon_map
 from simcore.terrain.geofiles import geotiff_profile
 from simcore.terrain.grid import SOUTH_POLAR, Grid
@@ -29,12 +27,6 @@ from simcore.terrain.grid import SOUTH_POLAR, Grid
 PIXEL_M, AZIMUTHS = 240.0, 151
 PEER_AZIMUTHS_DEG = (17.0, 74.0, -118.0, -161.0)
 HUGE_SIDE = 40_000
-_PEAK = """
-import warnings, simcore
-warnings.simplefilter("ignore")
-simcore.{call}
-print([line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")][0])
-"""
 
 
 def fractal_m(side: int) -> np.ndarray:
@@ -59,9 +51,8 @@ def write_dem(path: Path, heights_m: np.ndarray, side: int, pixel_m: float = PIX
     return path
 
 
-def peak_mb(call: str) -> float:
-    code = _PEAK.format(call=call)
-    return int(subprocess.check_output([sys.executable, "-c", code])) / 1024
+def _peak_mb(call: str) -> float:
+    return peak_mb_of(f"import simcore; simcore.{call}")
 
 
 def _rate(count: float, time_s: float) -> str:
@@ -115,7 +106,7 @@ def _scaling(dem: Path, output: Path) -> Iterator[Row]:
 
 def _memory(heights_m: np.ndarray, folder: Path) -> Iterator[Row]:
     dem = str(write_dem(folder / "huge.tif", heights_m / 12.0, HUGE_SIDE, PIXEL_M / 12.0))
-    site_mb = peak_mb(f"site_horizon({dem!r}, -89.9, 30.0)")
+    site_mb = _peak_mb(f"site_horizon({dem!r}, -89.9, 30.0)")
     yield Row(
         f"Peak memory: one horizon from a DEM of {HUGE_SIDE:,}² pixels with no overviews",
         f"{site_mb:.0f} MB",
@@ -125,7 +116,7 @@ def _memory(heights_m: np.ndarray, folder: Path) -> Iterator[Row]:
     )
     dem = str(write_dem(folder / "wide.tif", heights_m / 12.0, 2400, PIXEL_M / 12.0))
     small_mb, large_mb = (
-        peak_mb(
+        _peak_mb(
             f"horizon_map({dem!r}, {str(folder / 'map.tif')!r}, azimuths=24, threads=1, "
             f"bounds_km=(-24, -24, {edge_km}, {edge_km}), force=True)"
         )
@@ -148,5 +139,4 @@ def measure() -> Iterator[Row]:
             dem = write_dem(folder / f"{side}.tif", heights_m, side)
             yield _beside_topocalc(dem, heights_m, folder / "map.tif")
         yield from _scaling(dem, folder / "map.tif")
-        if sys.platform == "linux":
-            yield from _memory(heights_m, folder)
+        yield from _memory(heights_m, folder)

@@ -1,9 +1,14 @@
 """What the benchmarks share: timing side by side, pinning to one core, and the rows they report."""
 
 import os
+import re
+import resource
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -27,6 +32,26 @@ def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
             call()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+def peak_mb() -> float:
+    """This process's peak resident memory. On Linux, `getrusage` would count its parent's too."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
+
+
+def peak_mb_of(program: str, *arguments: str, **environment: str) -> float:
+    """`peak_mb` of a fresh Python that runs the program."""
+    report = "import atexit, benchmarks.harness as h; atexit.register(lambda: print(h.peak_mb()))"
+    done = subprocess.run(
+        [sys.executable, "-c", f"{report}\n{program}", *arguments],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return float(done.stdout.split()[-1])
 
 
 @contextmanager

@@ -133,7 +133,7 @@ class Stepper:
         try:
             values = self._spare_blocks.pop()
         except IndexError:
-            values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2)
+            values = np.empty((self._batch_steps // BLOCK, self.ahead_links, 2, BLOCK))
         batch.ahead = self._new_ahead(batch, values)
         self._advance(batch, batch.ahead, Tape(np.empty((0, 0)), self._row, 0), stepping=False)
 
@@ -142,8 +142,7 @@ class Stepper:
         if batch.start_s == span.start_s:
             clock["next_event"], self.event_j = 0, np.zeros(len(span.events.time_s))
         shape = (len(self.carry), self._batch_steps // self._stride + 2)
-        values = self._spare_tapes.pop() if self._spare_tapes else np.empty(shape)
-        values.view(np.uint8).fill(0)  # as bytes, which is a memset
+        values = self._spare_tapes.pop() if self._spare_tapes else np.zeros(shape)
         batch.tape = tape = Tape(values, self._row, batch.first_step // self._stride)
         first = int(clock["step"]) // self._stride - tape.first_record
         values[:, first] = self.carry

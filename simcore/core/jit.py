@@ -9,6 +9,7 @@ from numba.core.types.misc import unliteral
 from numba.core.typing import templates
 
 from simcore.core.jit_cache import cache_for
+from simcore.core.jit_link import OwnCopies
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -35,12 +36,11 @@ def kernel(
     """
 
     def decorate(function: F) -> F:
-        options = {"fastmath": _FAST_MATH if fast else False, "_nrt": allocates}
+        options: dict[str, Any] = {"fastmath": _FAST_MATH if fast else False, "_nrt": allocates}
         if inner or inline:
             return _for_kernels(function, forceinline=inline, **options)
-        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-            function
-        )
+        options |= {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": OwnCopies}
+        compiled = numba.njit(error_model="numpy", **options)(function)
         # Only the package's own sources are hashed, so only they may be cached.
         if function.__module__.startswith("simcore.") and not numba.config.DISABLE_JIT:
             compiled._cache = cache_for(function)

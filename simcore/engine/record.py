@@ -71,20 +71,32 @@ def add_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: flo
 
 
 @equation
-def _record_starts(tape: Tape, kind: int, owner: int, stretch: Stretch) -> tuple[Floats, int]:
+def _starting(tape: Tape, stretch: Stretch) -> tuple[int, int, int]:
     """The records that start within the stretch, and the step at which the first one does."""
     starts_now = stretch.phase == 0 and stretch.aligned
     step = 0 if starts_now else stretch.per_record - stretch.phase
     first = stretch.record - tape.first_record + (0 if starts_now else 1)
-    count = (stretch.steps - step + stretch.per_record - 1) // stretch.per_record
-    return tape.values[tape.row[kind, owner], first : first + count], step
+    return (
+        first,
+        first + (stretch.steps - step + stretch.per_record - 1) // stretch.per_record,
+        step,
+    )
+
+
+@kernel(inner=True)
+def open_records(tape: Tape, stretch: Stretch) -> None:
+    """Clear the records that start within the stretch; done now, they stay in the cache."""
+    first, end, _ = _starting(tape, stretch)
+    for row in range(len(tape.values) if first < end else 0):
+        fill(tape.values[row, first:end], 0.0)
 
 
 @kernel(inner=True)
 def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats) -> None:
     """Record `values`, which hold at the starts of steps."""
     if tape.row[kind, owner] >= 0:
-        out, step = _record_starts(tape, kind, owner, stretch)
+        first, end, step = _starting(tape, stretch)
+        out = tape.values[tape.row[kind, owner], first:end]
         if stretch.per_record == 1:
             copy(out, values[step:])
             return
@@ -96,4 +108,5 @@ def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floa
 def set_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
     """Record a value that holds throughout."""
     if tape.row[kind, owner] >= 0:
-        fill(_record_starts(tape, kind, owner, stretch)[0], value)
+        first, end, _ = _starting(tape, stretch)
+        fill(tape.values[tape.row[kind, owner], first:end], value)

@@ -20,7 +20,7 @@ from simcore.engine.params import (
     rules_of,
 )
 from simcore.engine.protection import protect
-from simcore.engine.record import Stretch, Tape
+from simcore.engine.record import Stretch, Tape, open_records
 from simcore.engine.schedule import schedule
 from simcore.engine.site import run_sites
 from simcore.engine.spacecraft import cap_beams, is_firing, plan_supplies, spend_supplies
@@ -167,6 +167,7 @@ def advance(
         if changed or fresh or switched:
             explain(plant, sky, state, logs)
 
+        open_records(tape, stretch)
         spend_supplies(plant, state, work, tape, stretch)
         run_sites(plant, profiles, state, work, tape, stretch)
         if (clock.step + count) * rules.step_s <= stop_s:

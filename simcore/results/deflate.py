@@ -25,7 +25,8 @@ _RUN_CHANGES = 0.25
 
 def _deflated(data: Any) -> bytes:
     """Blocks that end on a byte, so that others may follow."""
-    packer = isal_zlib.compressobj(1, wbits=-15, memLevel=9)
+    # The larger workspace is the quicker, once there is enough to pay for making it.
+    packer = isal_zlib.compressobj(1, wbits=-15, memLevel=9 if len(data) > 2**16 else 4)
     return packer.compress(data) + packer.flush(isal_zlib.Z_SYNC_FLUSH)
 
 

@@ -5,9 +5,14 @@ import shutil
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 
+from simcore.core.jit import kernel
 from simcore.core.paths import PACKAGE
+from simcore.engine.storage import run_battery
+from simcore.physics.power import Battery
 
 LAW = "from simcore.core.jit import equation\n@equation\ndef law(x):\n    return {} * x\n"
 LOOP = """
@@ -70,3 +75,16 @@ def test_a_damaged_entry_is_rebuilt(install, harm):
 
 def test_it_runs_where_no_cache_can_be_written(install):
     assert call(install, cache=install / "law.py" / "cache") == (2.0, True)
+
+
+def test_a_kernel_shares_no_code_that_another_may_have_rounded_differently():
+    def twice(battery, net_w, charge_j, left_w):
+        run_battery(battery, 0.0, net_w, 1.0, charge_j, left_w)
+        run_battery(battery, 1.0, net_w, 2.0, charge_j, left_w)
+
+    def shared(compiled):
+        compiled(Battery(), np.zeros(8), *np.zeros((2, 9)))
+        return "define linkonce_odr" in compiled.inspect_llvm(compiled.signatures[0])
+
+    assert shared(numba.njit(twice))
+    assert not shared(kernel()(twice))
