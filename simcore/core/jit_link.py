@@ -11,15 +11,15 @@ from llvmlite.binding import Linkage
 from numba.core import codegen, compiler
 
 
-class _Library(codegen.JITCodeLibrary):
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-        super()._optimize_final_module()  # type: ignore[no-untyped-call]
+        super()._optimize_final_module()
 
 
-class OwnCopies(compiler.Compiler):
+class OwnCopies(compiler.Compiler):  # type: ignore[misc]
     """A `pipeline_class` for numba."""
 
     def compile_extra(self, func: Any) -> Any:

@@ -18,6 +18,7 @@ from simcore.core.errors import InputError
 from simcore.core.jit import kernel
 from simcore.core.threads import Share, in_turn
 from simcore.core.types import Floats
+from simcore.physics.constants import DAY_S
 from simcore.results.chunks import Stream
 from simcore.results.deflate import FILTERS
 from simcore.results.format import (
@@ -41,8 +42,9 @@ MAX_VALUES = 10**11
 # Campaigns need 0.5 to 2 bytes a value once compressed.
 _BYTES_PER_VALUE = 1.0
 _BUFFER_VALUES = 2**23
-# Long chunks cost the fewest calls, but the last is compressed with nothing else left to do.
-_CHUNK_RECORDS, _SHORT_RECORDS, _FEWEST_CHUNKS = 500_000, 2**16, 6
+# Long chunks cost the fewest calls, but take memory, and the last is compressed with nothing else
+# left to do. So a chunk holds this much of the campaign, within these numbers of records.
+_CHUNK_S, _SHORT_RECORDS, _CHUNK_RECORDS = 64 * DAY_S, 2**16, 500_000
 _CHUNK_ROWS = 2**12
 
 
@@ -98,7 +100,7 @@ class Writer:
             return
         file, layout = self._file, self._layout
         columns = [column for group in layout.groups for column in group]
-        wanted = max(math.ceil(layout.records / _FEWEST_CHUNKS), _SHORT_RECORDS)
+        wanted = max(int(_CHUNK_S / layout.record_s), _SHORT_RECORDS)
         longest = min(wanted, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
         # Of equal length, so that the last is not mostly padding.
         chunk = math.ceil(layout.records / math.ceil(layout.records / longest))
