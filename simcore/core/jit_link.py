@@ -15,7 +15,8 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
+                # Not merely internal: the loader would hand that to later callers of the name.
+                function.linkage = Linkage.private
         super()._optimize_final_module()
 
 

@@ -86,5 +86,6 @@ def test_a_kernel_shares_no_code_that_another_may_have_rounded_differently():
         compiled(Battery(), np.zeros(8), *np.zeros((2, 9)))
         return "define linkonce_odr" in compiled.inspect_llvm(compiled.signatures[0])
 
-    assert shared(numba.njit(twice))
+    # In this order, so that the plain function would crash if it were given the kernel's copy.
     assert not shared(kernel()(twice))
+    assert shared(numba.njit(twice))
