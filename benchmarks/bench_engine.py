@@ -82,7 +82,7 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         bare_s, *times_s = best_times(
             lambda: simcore.summarize(scenario), run, *looks, loop, rounds=7
         )
-        sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=3)
+        sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=9)
     ours_s, *others_s = np.divide(times_s, [steps, *[PEER_STEPS] * 3, loop_steps])
     names = {"SPICE": 250.0, "SPICE on type 2": None, "Skyfield": None, "scalar loop": None}
     for (peer, target), peer_s in zip(names.items(), others_s, strict=True):
@@ -97,7 +97,8 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         dense_s / sparse_s,
         at_most=4.0,
     )
-    one_s, two_s = best_times(run, lambda: run(threads=2), rounds=7)
+    # Many turns, since a shared host seldom leaves both cores alone at once.
+    one_s, two_s = best_times(run, lambda: run(threads=2), rounds=31)
     yield Row(f"Two threads, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s, 1.5)
 
 

@@ -18,7 +18,7 @@ FILTERS = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x01\x00\x00\xff\xff"
 _STORED_BYTES, _ADLER_PRIME = 2**16 - 1, 65521
 # A 32-bit float's lowest byte, and then the next, is noise if it changes this often.
-_NOISE_CHANGES = (0.6, 0.85)
+_NOISE_CHANGES = (0.45, 0.55)
 # Where bytes change more often than this, their runs alone would leave too much.
 _RUN_CHANGES = 0.25
 
