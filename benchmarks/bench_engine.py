@@ -7,12 +7,12 @@ timed on the campaign's first steps, and its answers are checked against simcore
 SPK that `simcore orbit` writes (type 13), and also the same orbit refitted as type 2.
 """
 
+import multiprocessing
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import numba
 import numpy as np
 
 import simcore
@@ -23,6 +23,7 @@ from simcore.campaign.simulation import build_setup
 from simcore.orbits import spice
 
 CASES = {"NRHO": "nrho_shackleton", "100 km orbit": "llo_100km"}
+YEAR = {"campaign.compare_smooth": False, "campaign.record_s": 60.0}
 PEER_STEPS, LOOP_DAYS = 100_000, 30.0
 
 
@@ -51,8 +52,7 @@ def _scalar_loop(scenario: simcore.Scenario) -> tuple[object, int]:
 
 
 def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
-    year = {"campaign.compare_smooth": False, "campaign.record_s": 60.0}
-    scenario = simcore.load_scenario(name, year)
+    scenario = simcore.load_scenario(name, YEAR)
     every_step = simcore.load_scenario(scenario, {"campaign.record_s": 1.0})
     geometry, spk = build_geometry(scenario), folder / f"{name}.bsp"
     site, et = geometry.routes[0].horizons[0], geometry.start_et + np.arange(float(PEER_STEPS))
@@ -100,25 +100,24 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
     # Many turns, since a shared host seldom leaves both cores alone at once.
     one_s, two_s = best_times(run, lambda: run(threads=2), rounds=31)
     yield Row(f"Two threads, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s, 1.5)
+    fine = simcore.load_scenario(scenario, {"campaign.step_s": 0.1})
+    one_s, two_s = best_times(lambda: run(fine), lambda: run(fine, 2), rounds=3)
+    yield Row(f"The same at 0.1 s, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s)
 
 
-@numba.njit(nogil=True, fastmath=True)
-def _spin(values: np.ndarray) -> None:
-    for _ in range(200_000):
-        for i in range(len(values)):
-            values[i] = ((0.1 * values[i] + 0.2) * values[i] + 0.1) * values[i] + 0.1
+def _summarize(scenario: simcore.Scenario) -> None:
+    simcore.summarize(scenario, threads=1)
 
 
 def _ceiling() -> Row:
-    """What this machine gives two threads that share nothing; virtual cores may share one."""
-    halves = [np.zeros(2048), np.zeros(2048)]
-    with ThreadPoolExecutor(2) as pool:
+    """What this machine gives two campaigns that share nothing; virtual cores may share one."""
+    pair = [simcore.load_scenario(CASES["NRHO"], YEAR)] * 2
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         one_s, two_s = best_times(
-            lambda: list(map(_spin, halves)), lambda: list(pool.map(_spin, halves)), rounds=7
+            lambda: list(map(_summarize, pair)), lambda: list(pool.map(_summarize, pair)), rounds=15
         )
-    return Row(
-        "Two threads that share nothing", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s
-    )
+    beside = f"in turn: {one_s:.2f} s"
+    return Row("Two campaigns in two processes", f"{two_s:.2f} s", beside, one_s / two_s)
 
 
 def measure() -> Iterator[Row]:
