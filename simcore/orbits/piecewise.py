@@ -73,14 +73,14 @@ class Piecewise(Trajectory):
         return dict(self._facts)
 
     def _evaluate(self, et: Floats, columns: int) -> Floats:
-        values = np.empty((len(et), columns))
-        if not (et[1:] >= et[:-1]).all():
-            order = np.argsort(et)
-            values[order] = self._evaluate_rising(et[order], values.copy())
-            return values
-        return self._evaluate_rising(et, values)
+        if (et[1:] >= et[:-1]).all():
+            return self._evaluate_rising(et, columns)
+        order, values = np.argsort(et), np.empty((len(et), columns))
+        values[order] = self._evaluate_rising(et[order], columns)
+        return values
 
-    def _evaluate_rising(self, et: Floats, values: Floats) -> Floats:
+    def _evaluate_rising(self, et: Floats, columns: int) -> Floats:
+        values = np.empty((len(et), columns))
         turns_et = np.minimum(self._starts_et[1:], self._stops_et[:-1] + SLACK_S)
         cuts = np.concatenate([[0], np.searchsorted(et, turns_et), [len(et)]])
         for index in np.flatnonzero(np.diff(cuts)):
@@ -89,7 +89,7 @@ class Piecewise(Trajectory):
                 if not leg.start_et - SLACK_S <= end_et <= leg.stop_et + SLACK_S:
                     when = spice.et_to_utc(end_et)
                     raise InputError(f"{self.source} has no state at {when}; keep within its span")
-            values[rows] = leg.at(et[rows], values.shape[1])
+            values[rows] = leg.at(et[rows], columns)
         return values
 
 

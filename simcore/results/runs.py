@@ -1,6 +1,6 @@
 """Deflate (RFC 1951) for bytes that come in runs: a run is one byte, and a copy from one back.
 
-On such bytes it is about three times quicker than ISA-L, which searches for its copies.
+On such bytes it is quicker than ISA-L, which searches for its copies, and leaves a little more.
 """
 
 from typing import Any
