@@ -9,7 +9,7 @@ from numba.core.types.misc import unliteral
 from numba.core.typing import templates
 
 from simcore.core.jit_cache import cache_for
-from simcore.core.jit_link import OwnCopies
+from simcore.core.jit_link import OwnCopies, OwnHelpers
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,9 +36,14 @@ def kernel(
     """
 
     def decorate(function: F) -> F:
-        options: dict[str, Any] = {"fastmath": _FAST_MATH if fast else False, "_nrt": allocates}
+        # numba takes any of these that is left out from the function's first caller.
+        options: dict[str, Any] = {
+            "fastmath": _FAST_MATH if fast else False,
+            "_nrt": allocates,
+            "forceinline": inline,
+        }
         if inner or inline:
-            return _for_kernels(function, forceinline=inline, **options)
+            return _for_kernels(function, **options)
         options |= {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": OwnCopies}
         compiled = numba.njit(error_model="numpy", **options)(function)
         # Only the package's own sources are hashed, so only they may be cached.
@@ -53,9 +58,8 @@ def _for_kernels(function: F, **options: Any) -> F:
     """Like numba's `register_jitable`, but compiled once, not for each caller and constant."""
     if numba.config.DISABLE_JIT:
         return function
-    compiled = numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )(function)
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": OwnHelpers}
+    compiled = numba.njit(error_model="numpy", **options)(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     INNER.append(compiled)

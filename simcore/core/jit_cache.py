@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 from numba.core import caching, serialize
 
@@ -19,6 +20,8 @@ from simcore.core.files import atomic_output
 from simcore.core.paths import PACKAGE, cache_dir
 
 _IMPORT = re.compile(r"^from simcore\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+# numba's settings that change the machine code; its own key leaves them out.
+_SETTINGS = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")
 _log = logging.getLogger("simcore")
 _announced = threading.Event()
 
@@ -53,7 +56,8 @@ class _Entries:
         self._folder, self._name = folder, name
 
     def _path(self, key: Any) -> Path:
-        # The key is the signature, the processor and the function's bytecode.
+        # numba's key is the signature, the processor and the function's bytecode.
+        key = key, llvmlite.__version__, [getattr(numba.config, name) for name in _SETTINGS]
         return self._folder / f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 
     def load(self, key: Any) -> Any:
