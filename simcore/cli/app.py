@@ -1,5 +1,7 @@
 """The `simcore` command."""
 
+import atexit
+import gc
 import io
 import logging
 import pkgutil
@@ -74,6 +76,12 @@ def _usage_problem(error: Any) -> str:
     return f"{problem[:1].lower()}{problem[1:]}{advice} {command} --help"
 
 
+def _collect_less() -> None:
+    """Searching the libraries' objects for garbage would take a quarter of a short command."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. What the user can fix ends as one line on standard error and exit status 2."""
     log, notes = logging.getLogger("simcore"), _Notes()
@@ -83,7 +91,10 @@ def main(arguments: list[str] | None = None) -> None:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         _say(f"warning: {message}")
 
-    arguments = sys.argv[1:] if arguments is None else arguments
+    # With arguments given, the process is the caller's.
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _collect_less()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console that lacks µ or ° must not cost the user the figures.
         sys.stdout.reconfigure(errors="replace")

@@ -8,8 +8,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.integrate import solve_ivp
-from scipy.interpolate import CubicSpline
 
 from simcore.core.types import Floats
 from simcore.orbits.track import Track, fit_track
@@ -93,6 +91,7 @@ def _rates(_time: float, values: Floats) -> Floats:
 
 def _half_orbit(halo: Halo, dense: bool = False) -> Any:
     """The flight from apolune until y is next zero."""
+    from scipy.integrate import solve_ivp  # slow to import, and only halos need it
 
     def crossing(time: float, values: Floats) -> float:
         return float(values[1]) if time else halo.vy
@@ -126,6 +125,8 @@ def correct(guess: Halo, hold: str) -> Halo:
 @functools.lru_cache(maxsize=64)
 def find_halo(point: str, hold: str, value: float) -> Halo:
     """The northern halo about `point` with this `period`, or else the first with this `z`."""
+    from scipy.interpolate import CubicSpline
+
     guesses = np.array(_GUESSES[point])
     family = CubicSpline(np.arange(len(guesses)), guesses)
     column = CubicSpline(family.x, guesses[:, Halo._fields.index(hold)])

@@ -3,10 +3,12 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -70,11 +72,12 @@ def draw_envelope(
     axes.use_sticky_edges = False
 
 
-def _draw(figure: Figure, target: Any, **options: Any) -> None:
+@contextmanager
+def _missing_letters_allowed() -> Iterator[None]:
+    """A name in a script that the font lacks is drawn as boxes; the page has it as text."""
     with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes; the page has it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure.savefig(target, **options)
+        yield
 
 
 def check_figure(path: PathLike, force: bool) -> Path:
@@ -86,12 +89,14 @@ def check_figure(path: PathLike, force: bool) -> Path:
 
 def save_figure(figure: Figure, path: PathLike, force: bool = False) -> None:
     """Write a PNG, SVG or PDF, whole or not at all."""
-    with atomic_output(check_figure(path, force), force) as scratch:
-        _draw(figure, scratch)
+    with atomic_output(check_figure(path, force), force) as scratch, _missing_letters_allowed():
+        figure.savefig(scratch)
 
 
 def data_uri(figure: Figure) -> str:
     """The figure as a PNG inside a URL, for a page that stands alone."""
     image = io.BytesIO()
-    _draw(figure, image, format="png")
+    with _missing_letters_allowed():
+        # `savefig` would draw it twice.
+        FigureCanvasAgg(figure).print_png(image)  # type: ignore[no-untyped-call]
     return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

@@ -54,6 +54,13 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "numba", "pydantic", "h5py", "matplotlib"} & set(loaded)
 
 
+def test_the_runner_leaves_scipys_solvers_to_the_orbits_that_need_them():
+    program = "import sys, simcore.studies.sweep; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "simcore.campaign.run" in loaded
+    assert not {"scipy.integrate", "scipy.interpolate", "scipy.optimize"} & set(loaded)
+
+
 @pytest.mark.parametrize("name", simcore.__all__)
 def test_every_public_name_is_there_and_documented(name):
     assert getattr(simcore, name).__doc__
