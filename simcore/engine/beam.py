@@ -117,6 +117,25 @@ def widened_capture(optics: Optics, capture: float, fill: float, factor: float) 
     return capture * beam.gaussian_capture(fill * factor) / max(beam.gaussian_capture(fill), 1e-300)
 
 
+@equation
+def fill_beam_from_orbit(
+    plant: Plant,
+    sky: Sky,
+    craft: int,
+    site: int,
+    first_s: float,
+    every_s: float,
+    rows: Floats,
+    capture: Floats,
+    peak: Floats,
+) -> None:
+    """`fill_beam` at `first_s + i * every_s`, once `rows` holds the platform's jitter."""
+    receiver, range_m2 = receiver_of(plant, site), rows[RANGE_M2, : len(capture)]
+    speed, cosine = rows[CROSS_SPEED_M2_S2], rows[COSINE]
+    fill_geometry(sky, craft, site, receiver, first_s, every_s, range_m2, speed, cosine)
+    fill_beam(optics_of(plant, craft), plant.patterns[craft], receiver.area_m2, rows, capture, peak)
+
+
 @kernel(inner=True)
 def fill_link(
     plant: Plant,
@@ -131,12 +150,9 @@ def fill_link(
 ) -> None:
     """`fill_beam` for steps whose middles are `first_s + i * step_s`."""
     craft, site = divmod(link, len(plant.receivers))
-    receiver, count = receiver_of(plant, site), len(capture)
-    range_m2, speed, cosine = rows[RANGE_M2, :count], rows[CROSS_SPEED_M2_S2], rows[COSINE]
-    fill_geometry(sky, craft, site, receiver, first_s, step_s, range_m2, speed, cosine)
-    variance = rows[VARIANCE_RAD2, :count]
+    variance = rows[VARIANCE_RAD2, : len(capture)]
     fill_profile(profiles, JITTER_RAD2, craft, first_s - 0.5 * step_s, step_s, variance)
-    fill_beam(optics_of(plant, craft), plant.patterns[craft], receiver.area_m2, rows, capture, peak)
+    fill_beam_from_orbit(plant, sky, craft, site, first_s, step_s, rows, capture, peak)
 
 
 # An instant, as a step that is short against every change.

@@ -9,10 +9,9 @@ from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats
 from simcore.engine import fitting
 from simcore.engine.arrays import copy, extremes, fill
-from simcore.engine.beam import COSINE, CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam
+from simcore.engine.beam import CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam_from_orbit
 from simcore.engine.geometry import (
     antenna_m,
-    fill_geometry,
     local,
     minus,
     motion,
@@ -71,16 +70,15 @@ def _fill_exactly(
     rows: Floats,
     out: Floats,
 ) -> None:
-    (first_s, every_s, count), receiver = clock, receiver_of(plant, site)
-    range_m2, speed, variance = rows[RANGE_M2, :count], rows[CROSS_SPEED_M2_S2], rows[VARIANCE_RAD2]
-    range_m, ahead, jitter = out[RANGE_M], out[POINT_AHEAD_URAD], out[JITTER_URAD, :count]
+    first_s, every_s, count = clock
+    range_m2, speed, variance = rows[RANGE_M2], rows[CROSS_SPEED_M2_S2], rows[VARIANCE_RAD2]
+    range_m, ahead, jitter = out[RANGE_M], out[POINT_AHEAD_URAD], out[JITTER_URAD]
     _fill_look(sky, craft, site, clock, out)
-    fill_geometry(sky, craft, site, receiver, first_s, every_s, range_m2, speed, rows[COSINE])
     fill_points(profiles, JITTER_RAD2, craft, first_s, every_s, variance[:count])
-    optics, pattern = optics_of(plant, craft), plant.patterns[craft]
-    fill_beam(optics, pattern, receiver.area_m2, rows, out[CAPTURE, :count], jitter)
+    # The peak is not recorded, so it lands where the jitter is about to go.
+    capture, peak = out[CAPTURE, :count], jitter[:count]
+    fill_beam_from_orbit(plant, sky, craft, site, first_s, every_s, rows, capture, peak)
     # The rows have room for whole vectors, and a few square roots cost more one by one.
-    range_m2, jitter = rows[RANGE_M2], out[JITTER_URAD]
     for i in range(count + 31 & -32):
         range_m[i] = math.sqrt(range_m2[i])
         ahead[i] = 1e6 * point_ahead_rad(math.sqrt(speed[i]))
