@@ -4,12 +4,13 @@ import os
 import platform
 import subprocess
 import sys
+import time
 import warnings
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks.harness import Row
+from benchmarks.harness import Row, stolen_s
 
 NAMES = [
     path.stem.removeprefix("bench_") for path in sorted(Path(__file__).parent.glob("bench_*.py"))
@@ -30,14 +31,26 @@ def hardware() -> str:
     return f"{processor}, {os.cpu_count()} cores, {system}, {libraries}"
 
 
-def line(row: Row) -> str:
-    target = ""
+def line(row: Row, stolen_cores: float) -> str:
+    target, missed = "", " **missed**"
+    if stolen_cores >= 0.02:
+        missed += f" while the host took {stolen_cores:.0%} of a core"
     if row.at_least is not None:
-        target = f"≥ {row.at_least:g}" + ("" if row.ratio >= row.at_least else " **missed**")
+        target = f"≥ {row.at_least:g}" + ("" if row.ratio >= row.at_least else missed)
     elif row.at_most is not None:
-        target = f"≤ {row.at_most:g}" + ("" if row.ratio <= row.at_most else " **missed**")
+        target = f"≤ {row.at_most:g}" + ("" if row.ratio <= row.at_most else missed)
     ratio = f"{row.ratio:,.0f}" if row.ratio >= 100 else f"{row.ratio:.3g}"
     return f"| {row.what} | {row.ours} | {row.peer} | {ratio} | {target} |"
+
+
+def print_rows(name: str) -> None:
+    since_s, lost_s, stolen_cores = time.monotonic(), stolen_s(), 0.0
+    for row in import_module(f"benchmarks.bench_{name}").measure():
+        # Rows that come out together were measured together.
+        if (taken_s := time.monotonic() - since_s) > 1.0:
+            stolen_cores = (stolen_s() - lost_s) / taken_s
+            since_s, lost_s = time.monotonic(), stolen_s()
+        print(line(row, stolen_cores), flush=True)
 
 
 def main(arguments: list[str]) -> int:
@@ -45,8 +58,7 @@ def main(arguments: list[str]) -> int:
         from simcore import SimcoreWarning
 
         warnings.simplefilter("ignore", SimcoreWarning)
-        for row in import_module(f"benchmarks.bench_{arguments[1]}").measure():
-            print(line(row), flush=True)
+        print_rows(arguments[1])
         return 0
     if unknown := set(arguments) - set(NAMES):
         sys.exit(f"no benchmark is named {', '.join(unknown)}; use any of: {', '.join(NAMES)}")

@@ -9,8 +9,10 @@ SPK that `simcore orbit` writes (type 13), and also the same orbit refitted as t
 
 import multiprocessing
 import tempfile
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -61,9 +63,8 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
     skyfield = peers.SkyfieldLook(refitted, site)
     loop, loop_steps = _scalar_loop(scenario)
 
-    def run(which: simcore.Scenario = scenario, threads: int = 1) -> simcore.Result:
-        output = folder / f"{which.campaign.record_s}.h5"
-        return simcore.run(which, output, threads=threads, force=True)
+    def run(which: simcore.Scenario = scenario) -> simcore.Result:
+        return _run(which, folder / f"{which.campaign.record_s}.h5")
 
     def ask_spice(path: Path) -> tuple[np.ndarray, ...]:
         with spice.kernels([path]):
@@ -97,31 +98,36 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         dense_s / sparse_s,
         at_most=4.0,
     )
-    # Many turns, since a shared host seldom leaves both cores alone at once.
-    one_s, two_s = best_times(run, lambda: run(threads=2), rounds=31)
-    yield Row(f"Two threads, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s, 1.5)
-    fine = simcore.load_scenario(scenario, {"campaign.step_s": 0.1})
-    one_s, two_s = best_times(lambda: run(fine), lambda: run(fine, 2), rounds=3)
-    yield Row(f"The same at 0.1 s, {label}", f"{two_s:.2f} s", f"one: {one_s:.2f} s", one_s / two_s)
+    yield from _threads(label, scenario, folder)
 
 
-def _summarize(scenario: simcore.Scenario) -> None:
-    simcore.summarize(scenario, threads=1)
+def _run(scenario: simcore.Scenario, output: Path, threads: int = 1) -> simcore.Result:
+    return simcore.run(scenario, output, threads=threads, force=True)
 
 
-def _ceiling() -> Row:
-    """What this machine gives two campaigns that share nothing; virtual cores may share one."""
-    pair = [simcore.load_scenario(CASES["NRHO"], YEAR)] * 2
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        one_s, two_s = best_times(
-            lambda: list(map(_summarize, pair)), lambda: list(pool.map(_summarize, pair)), rounds=15
+def _threads(label: str, scenario: simcore.Scenario, folder: Path) -> Iterator[Row]:
+    """Beside two campaigns that share nothing, which show what the second core is worth now."""
+    outputs = [folder / "a.h5", folder / "b.h5"]
+    one, two = (partial(_run, output=outputs[0], threads=threads) for threads in (1, 2))
+    spawn, quiet = multiprocessing.get_context("spawn"), ("ignore", simcore.SimcoreWarning)
+    with ProcessPoolExecutor(2, spawn, warnings.simplefilter, quiet) as pool:
+        # Many turns, since a shared host seldom leaves both cores alone at once.
+        one_s, two_s, pair_s = best_times(
+            lambda: one(scenario),
+            lambda: two(scenario),
+            lambda: list(pool.map(partial(_run, scenario), outputs)),
+            rounds=31,
         )
-    beside = f"in turn: {one_s:.2f} s"
-    return Row("Two campaigns in two processes", f"{two_s:.2f} s", beside, one_s / two_s)
+    beside, in_turn = f"one: {one_s:.2f} s", f"in turn: {2 * one_s:.2f} s"
+    yield Row(f"Two threads, {label}", f"{two_s:.2f} s", beside, one_s / two_s, 1.5)
+    yield Row(f"Two campaigns at once, {label}", f"{pair_s:.2f} s", in_turn, 2 * one_s / pair_s)
+    fine = simcore.load_scenario(scenario, {"campaign.step_s": 0.1})
+    one_s, two_s = best_times(lambda: one(fine), lambda: two(fine), rounds=3)
+    beside = f"one: {one_s:.2f} s"
+    yield Row(f"Two threads at 0.1 s, {label}", f"{two_s:.2f} s", beside, one_s / two_s)
 
 
 def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for label, name in CASES.items():
             yield from _case(label, name, Path(folder))
-    yield _ceiling()

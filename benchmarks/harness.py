@@ -34,6 +34,12 @@ def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
     return best
 
 
+def stolen_s() -> float:
+    """Processor time that a virtual machine has so far lost to its host; only Linux tells."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
+
+
 def peak_mb() -> float:
     """This process's peak resident memory. On Linux, `getrusage` would count its parent's too."""
     if sys.platform == "darwin":
