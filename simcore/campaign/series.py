@@ -11,7 +11,7 @@ from simcore.core.types import Floats, Ints, Singles
 from simcore.engine import record, sample
 from simcore.engine.record import Tape
 from simcore.physics.constants import HOUR_S
-from simcore.results.writer import Column, Writer
+from simcore.results.writer import Column
 
 _LOOKS = ("range_m", "azimuth_deg", "elevation_deg", "jitter_urad", "point_ahead_urad", "capture")
 
@@ -73,7 +73,7 @@ class Series:
             for craft in range(len(crafts) if self._links else 0):
                 self.sampled += [(f"link_{name}", (index, craft)) for name in _LOOKS]
         self.columns = self.scanned + self.sampled
-        self._charges = [i for i, (name, _) in enumerate(self.scanned) if name.endswith("_wh")]
+        self.units = np.array([1 / HOUR_S if n.endswith("_wh") else 1.0 for n, _ in self.scanned])
 
     def starting_within(self, start_s: float, end_s: float) -> range:
         """The records whose times fall in [start_s, end_s)."""
@@ -86,7 +86,7 @@ class Series:
         link = partial(sample.sample_link, plant, span.sky, span.profiles)
         out, at = np.empty((len(self.sampled), len(records)), np.float32), 0
         for site in range(len(plant.receivers) if records else 0):
-            serving = np.zeros(1)
+            serving = np.zeros(1, np.float32)
             if (row := self.row[record.SERVING, site]) >= 0:
                 serving = tape.values[row, records.start - tape.first_record :][: len(records)]
             link(site, serving, *clock, *rows, out[at:])
@@ -94,25 +94,20 @@ class Series:
             sample.sample_site(plant, span.profiles, site, *clock, rows[0], out[at:])
             at += 2
             for craft in range(len(plant.lasers) if self._links else 0):
-                link(site, np.array([float(craft)]), *clock, *rows, out[at:])
+                link(site, np.array([craft], np.float32), *clock, *rows, out[at:])
                 at += sample.LINK_SAMPLES
         return out
 
-    def write(
-        self, writer: Writer, tape: Tape, finished: range, sampled: Singles, last: bool
-    ) -> None:
-        """Append the tape's finished records and the samples, in the file's units."""
-        scanned = tape.values[:, finished.start : finished.stop]
-        for row in self._charges:
-            scanned[row] *= 1.0 / HOUR_S
+    def open_record(self, tape: Tape, last: bool) -> Floats:
+        """The record that has not ended, as it stands; `last` if the campaign ends within it."""
+        values: Floats = tape.window[:, 0] * self.units
         if last:
             # Powers in a short last record still sum to the energy; a fraction is of what is there.
-            share = self._setup.geometry.duration_s / (self._stride * self._step_s) - (
-                self.records - 1
-            )
+            every_s = self._stride * self._step_s
+            share = self._setup.geometry.duration_s / every_s - (self.records - 1)
             rows = self.row[record.VISIBLE][self.row[record.VISIBLE] >= 0]
-            scanned[rows, -1] = (scanned[rows, -1] / max(share, 1e-12)).clip(max=1.0)
-        writer.append_series((tape.values, finished), (sampled, range(sampled.shape[1])))
+            values[rows] = (values[rows] / max(share, 1e-12)).clip(max=1.0)
+        return values
 
 
 def no_rows(setup: Setup) -> Ints:

@@ -57,9 +57,6 @@ class Stepper:
         self.setup, self._ledger, self._series, self._writer = setup, ledger, series, writer
         self.state = setup.new_state()
         self._work = new_work(self.state)
-        self._row = series.row if series else no_rows(setup)
-        #: The record that the last batch left unfinished.
-        self.carry = np.zeros(len(series.scanned) if series else 0)
         self.event_j = np.zeros(0)
         room = _LOG_ROWS + 3 * (len(self.state.beams) + len(self.state.sites))
         self._log_rows = (np.zeros(room, BEAM_ROW), np.zeros(room, OUTAGE_ROW))
@@ -67,6 +64,11 @@ class Stepper:
         self._logged_rows = 0
         campaign = setup.scenario.campaign
         self._step_s, self._stride = campaign.step_s, campaign.steps_per_record
+        row, units = (series.row, series.units) if series else (no_rows(setup), np.zeros(0))
+        window = new_rows(len(units), length=BLOCK // self._stride + 2)
+        self._blank = Tape(np.empty((0, 0), np.float32), window, units, row, 0)
+        #: The record that the last batch left unfinished.
+        self.carry = window[:, 0]
         links, columns = len(self.state.links), len(series.columns) if series else 0
         # Looking ahead pays only if nearly every usable link is going to fire.
         self.ahead_links = links if len(self.state.sites) == 1 and links <= _AHEAD_LINKS else 0
@@ -78,7 +80,7 @@ class Stepper:
         # A scan that finds nothing worked out does each block as it goes, while that is cached.
         self._one_block = new_rows(1, self.ahead_links, 2)
         self._spare_blocks: list[Floats] = []
-        self._spare_tapes: list[Floats] = []
+        self._spare_tapes: list[Singles] = []
         self._local = threading.local()
 
     @property
@@ -135,17 +137,17 @@ class Stepper:
         except IndexError:
             values = np.empty((self._batch_steps // BLOCK, self.ahead_links, 2, BLOCK))
         batch.ahead = self._new_ahead(batch, values)
-        self._advance(batch, batch.ahead, Tape(np.empty((0, 0)), self._row, 0), stepping=False)
+        self._advance(batch, batch.ahead, self._blank, stepping=False)
 
     def scan(self, batch: Batch) -> None:
         clock, span, done = self.state.clock[0], batch.span, False
         if batch.start_s == span.start_s:
             clock["next_event"], self.event_j = 0, np.zeros(len(span.events.time_s))
         shape = (len(self.carry), self._batch_steps // self._stride + 2)
-        values = self._spare_tapes.pop() if self._spare_tapes else np.zeros(shape)
-        batch.tape = tape = Tape(values, self._row, batch.first_step // self._stride)
-        first = int(clock["step"]) // self._stride - tape.first_record
-        values[:, first] = self.carry
+        values = self._spare_tapes.pop() if self._spare_tapes else np.empty(shape, np.float32)
+        origin = batch.first_step // self._stride
+        batch.tape = tape = self._blank._replace(values=values, first_record=origin)
+        first = int(clock["step"]) // self._stride - origin
         ahead = batch.ahead or self._new_ahead(batch, self._one_block)
         while not done:
             done = self._advance(batch, ahead._replace(rows=self._scratch[0]), tape, stepping=True)
@@ -156,10 +158,12 @@ class Stepper:
             clock["beams_logged"] = clock["outages_logged"] = 0
         if batch.ahead:
             self._spare_blocks.append(ahead.values)
-        end = int(clock["step"]) // self._stride - tape.first_record
-        self.carry[:] = values[:, end]
-        if batch.end_s == self.setup.geometry.duration_s:
-            end = first_at_or_after(batch.end_s, self._step_s, self._stride) - tape.first_record
+        end = int(clock["step"]) // self._stride - origin
+        if self._series:
+            last = batch.end_s == self.setup.geometry.duration_s
+            # The samples need to know who serves at its start.
+            values[:, end] = self._series.open_record(tape, last)
+            end = self._series.records - origin if last else end
         batch.finished = range(first, end)
         if batch.end_s == span.end_s:
             batch.energies_j = self.event_j, self.state.links["electric_j"].copy()
@@ -171,9 +175,9 @@ class Stepper:
 
     def write(self, batch: Batch) -> None:
         assert batch.tape
-        if self._series and self._writer and batch.sampled is not None:
-            last = batch.end_s == self.setup.geometry.duration_s
-            self._series.write(self._writer, batch.tape, batch.finished, batch.sampled, last)
+        if self._writer and batch.sampled is not None:
+            sampled = batch.sampled, range(batch.sampled.shape[1])
+            self._writer.append_series((batch.tape.values, batch.finished), sampled)
         self._spare_tapes.append(batch.tape.values)
         self._logged += batch.logged
         self._logged_rows += sum(len(beams) + len(outages) for beams, outages in batch.logged)

@@ -13,6 +13,7 @@ from simcore.core.types import Floats
 from simcore.engine import lanes
 from simcore.engine.arrays import fill
 from simcore.engine.lanes import WIDTH
+from simcore.physics.special import as_float
 
 #: The samples span the series from end to end. Those that the terms do not need check the fit.
 NODES, _TERMS = 16, 10
@@ -48,7 +49,7 @@ def evaluate(work: Floats, count: int, highest: float, out: NDArray[Any]) -> Non
         return
     # Whole vectors, with even and odd terms apart, so that little waits on anything else.
     for i in range(min(count + 2 * WIDTH - 1 & -2 * WIDTH, len(out))):
-        x = i * spacing - 1.0
+        x = as_float(i) * spacing - 1.0
         square = x * x
         even = c[0] + square * (c[2] + square * (c[4] + square * (c[6] + square * c[8])))
         odd = c[1] + square * (c[3] + square * (c[5] + square * (c[7] + square * c[9])))

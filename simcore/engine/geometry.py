@@ -10,7 +10,7 @@ from simcore.core.types import Floats
 from simcore.engine.arrays import locate, next_start_s
 from simcore.engine.params import Receiver, Sky, Station, is_fixed, station_of
 from simcore.physics.constants import MOON_SPIN_RAD_S
-from simcore.physics.special import arctan2, horner
+from simcore.physics.special import arctan2, as_float, horner
 
 Vector: TypeAlias = tuple[float, float, float]
 #: Azimuth and elevation, in radians.
@@ -189,13 +189,14 @@ def fill_geometry(
         )
         ranges, speeds, cosines = range_m2[done:], cross_speed_m2_s2[done:], cosine[done:]
         for i in range(count):
-            place, velocity = motion(piece, since_s + i * step_s)
+            place, velocity = motion(piece, since_s + as_float(i) * step_s)
             sight = minus(place, antenna_m(station))
             ranges[i] = dot(sight, sight)
             speeds[i] = cross_speed_squared(sight, velocity)
             cosines[i] = 1.0
         if is_fixed(receiver):
             for i in range(count):
-                sight = minus(motion(piece, since_s + i * step_s)[0], antenna_m(station))
+                place = motion(piece, since_s + as_float(i) * step_s)[0]
+                sight = minus(place, antenna_m(station))
                 cosines[i] = max(dot(normal(receiver), local(station, sight)) / norm(sight), 0.0)
         done += count

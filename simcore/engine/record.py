@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from simcore.core.jit import equation, kernel
-from simcore.core.types import Floats, Ints
+from simcore.core.types import Floats, Ints, Singles
 from simcore.engine.arrays import copy, fill, total
 
 # Means over a record, then values at its start.
@@ -13,9 +13,15 @@ SERIES_KINDS = 12
 
 
 class Tape(NamedTuple):
-    """`values[row[kind, owner], record − first_record]`; a row of −1 is not recorded."""
+    """`values[row[kind, owner], record − first_record]`; a row of −1 is not recorded.
 
-    values: Floats
+    Records are added up in `window`, which starts at the open one and so stays in the cache.
+    """
+
+    values: Singles
+    window: Floats
+    #: By row: what turns the engine's units into the file's.
+    units: Floats
     row: Ints
     first_record: int
 
@@ -43,7 +49,7 @@ def add_mean(
     """Add `scale * values` to the means."""
     if tape.row[kind, owner] < 0:
         return
-    out = tape.values[tape.row[kind, owner], stretch.record - tape.first_record :]
+    out = tape.window[tape.row[kind, owner]]
     weight = stretch.weight * scale
     if stretch.per_record == 1:
         for i in range(stretch.steps):
@@ -61,7 +67,7 @@ def add_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: flo
     """Add a value that holds throughout to the means."""
     if tape.row[kind, owner] < 0:
         return
-    out = tape.values[tape.row[kind, owner], stretch.record - tape.first_record :]
+    out = tape.window[tape.row[kind, owner]]
     head = min(stretch.per_record - stretch.phase, stretch.steps)
     whole, tail = divmod(stretch.steps - head, stretch.per_record)
     out[0] += head * stretch.weight * value
@@ -71,32 +77,38 @@ def add_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: flo
 
 
 @equation
-def _starting(tape: Tape, stretch: Stretch) -> tuple[int, int, int]:
-    """The records that start within the stretch, and the step at which the first one does."""
+def _starting(stretch: Stretch) -> tuple[int, int, int]:
+    """The window's records that start within the stretch, and the step at which the first does."""
     starts_now = stretch.phase == 0 and stretch.aligned
-    step = 0 if starts_now else stretch.per_record - stretch.phase
-    first = stretch.record - tape.first_record + (0 if starts_now else 1)
-    return (
-        first,
-        first + (stretch.steps - step + stretch.per_record - 1) // stretch.per_record,
-        step,
-    )
+    first, step = (0, 0) if starts_now else (1, stretch.per_record - stretch.phase)
+    return first, first + (stretch.steps - step - 1) // stretch.per_record + 1, step
 
 
 @kernel(inner=True)
 def open_records(tape: Tape, stretch: Stretch) -> None:
-    """Clear the records that start within the stretch; done now, they stay in the cache."""
-    first, end, _ = _starting(tape, stretch)
-    for row in range(len(tape.values) if first < end else 0):
-        fill(tape.values[row, first:end], 0.0)
+    """Clear the records that start within the stretch."""
+    first, end, _ = _starting(stretch)
+    for row in range(len(tape.window) if first < end else 0):
+        fill(tape.window[row, first:end], 0.0)
+
+
+@kernel(fast=True, inner=True)
+def close_records(tape: Tape, stretch: Stretch, ended: int) -> None:
+    """Move the records that ended within the stretch out of the window."""
+    for row in range(len(tape.window) if ended else 0):
+        sums, unit = tape.window[row], tape.units[row]
+        out = tape.values[row, stretch.record - tape.first_record :]
+        for i in range(ended):
+            out[i] = sums[i] * unit
+        sums[0] = sums[ended]
 
 
 @kernel(inner=True)
 def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats) -> None:
     """Record `values`, which hold at the starts of steps."""
     if tape.row[kind, owner] >= 0:
-        first, end, step = _starting(tape, stretch)
-        out = tape.values[tape.row[kind, owner], first:end]
+        first, end, step = _starting(stretch)
+        out = tape.window[tape.row[kind, owner], first:end]
         if stretch.per_record == 1:
             copy(out, values[step:])
             return
@@ -108,5 +120,5 @@ def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floa
 def set_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
     """Record a value that holds throughout."""
     if tape.row[kind, owner] >= 0:
-        first, end, _ = _starting(tape, stretch)
-        fill(tape.values[tape.row[kind, owner], first:end], value)
+        first, end, _ = _starting(stretch)
+        fill(tape.window[tape.row[kind, owner], first:end], value)

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.core.types import Floats
+from simcore.core.types import Floats, Singles
 from simcore.engine import fitting
 from simcore.engine.arrays import copy, extremes, fill
 from simcore.engine.beam import CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam_from_orbit
@@ -33,6 +33,7 @@ from simcore.engine.profiles import fill_points, fill_profile, next_knot_s
 from simcore.engine.site import dim
 from simcore.engine.state import BLOCK
 from simcore.physics.pointing import point_ahead_rad
+from simcore.physics.special import as_float
 
 RANGE_M, AZIMUTH_DEG, ELEVATION_DEG, JITTER_URAD, POINT_AHEAD_URAD, CAPTURE = range(6)
 LINK_SAMPLES = 6
@@ -53,7 +54,7 @@ def _fill_look(
         piece, since_s, station, count = next_run(sky, craft, site, time_s, every_s, records - at)
         azimuth, elevation = out[AZIMUTH_DEG, at:], out[ELEVATION_DEG, at:]
         for i in range(count):
-            place = motion(piece, since_s + i * every_s)[0]
+            place = motion(piece, since_s + as_float(i) * every_s)[0]
             look = rough_azimuth_elevation_rad(local(station, minus(place, antenna_m(station))))
             azimuth[i], elevation[i] = math.degrees(look[0]), math.degrees(look[1])
         at += count
@@ -106,7 +107,7 @@ def sample_link(
     sky: Sky,
     profiles: Profiles,
     site: int,
-    crafts: Floats,
+    crafts: Singles,
     first_s: float,
     every_s: float,
     rows: Floats,

@@ -20,7 +20,7 @@ from simcore.engine.params import (
     rules_of,
 )
 from simcore.engine.protection import protect
-from simcore.engine.record import Stretch, Tape, open_records
+from simcore.engine.record import Stretch, Tape, close_records, open_records
 from simcore.engine.schedule import schedule
 from simcore.engine.site import run_sites
 from simcore.engine.spacecraft import cap_beams, is_firing, plan_supplies, spend_supplies
@@ -174,6 +174,7 @@ def advance(
             clock.step += count
             stop_s = clock.step * rules.step_s
         clock.time_s = stop_s
+        close_records(tape, stretch, clock.step // per_record - record)
     if last:
         close_logs(sky, state, logs)
     return True

@@ -28,6 +28,7 @@ from simcore.engine.state import CAPTURE, PEAK, POWER, State, Work
 from simcore.engine.storage import run_battery, settle_battery, size_battery
 from simcore.physics.constants import DAY_S
 from simcore.physics.dust import dust_transmission
+from simcore.physics.special import as_float
 
 _OPTICAL, _PEAK, _ELECTRIC, _SUN, _KELVIN, _AT_KELVIN, _CONTROL, _LOAD, _CHARGE, _LEFT = range(10)
 # Over this much optical depth an exponential is within 1e-9 of its chord.
@@ -93,10 +94,12 @@ def dim(
             dust_transmission(0.0, 0.0, receiver.lofting_depth),
         )
         for i in range(len(optical_w)):
-            optical_w[i] *= (start + slope * i) * (lofted if optical_w[i] > lofting_w else 1.0)
+            optical_w[i] *= (start + slope * as_float(i)) * (
+                lofted if optical_w[i] > lofting_w else 1.0
+            )
         return
     for i in range(len(optical_w)):
-        age_s = dust_age_s(receiver, first_s + i * step_s)
+        age_s = dust_age_s(receiver, first_s + as_float(i) * step_s)
         lofted = receiver.lofting_depth if optical_w[i] > lofting_w else 0.0
         optical_w[i] *= dust_transmission(receiver.fouling_per_s, age_s, lofted)
 

@@ -87,11 +87,12 @@ class Work(NamedTuple):
     forgone_w: Floats
 
 
-def new_rows(*shape: int) -> Floats:
-    """Rows of a block each. They start on cache lines, so that no vector straddles two."""
-    size = math.prod(shape) * _ROW
+def new_rows(*shape: int, length: int = _ROW) -> Floats:
+    """Rows of a block, or at least `length`. They start on cache lines, for whole vectors."""
+    length = length + 7 & -8
+    size = math.prod(shape) * length
     memory = np.zeros(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][:size].reshape(*shape, _ROW)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size].reshape(*shape, length)
 
 
 def new_scratch() -> Floats:

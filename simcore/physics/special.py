@@ -2,10 +2,18 @@
 
 import math
 
+import numpy as np
+
 from simcore.core.jit import equation
 
 # exp(-40) is below the spacing of doubles near one.
 SATURATION = 40.0
+
+
+@equation
+def as_float(index: int) -> float:
+    """A loop's index, below 2³¹. Without AVX-512, 64-bit integers are converted one by one."""
+    return float(np.int32(index))
 
 
 @equation

@@ -41,9 +41,9 @@ class Stream:
         """The next values, a row for each column; or only a `part` of each row."""
         planes = self._planes
         start, end = (0, values.shape[1]) if part is None else (part.start, part.stop)
-        # Each pair of types is compiled on its own, so only the large series are cast on the way.
-        kind = values.dtype if values.dtype.kind == "f" and self._kind == "f4" else self._kind
-        values = np.ascontiguousarray(values, kind)
+        # What is too large for the file becomes infinite, and is refused below.
+        with np.errstate(over="ignore"):
+            values = np.ascontiguousarray(values, self._kind)
         while start < end:
             upto = min(end, start + self._chunk - planes.filled)
             if (column := planes.add(values, start, upto)) is not None:

@@ -42,16 +42,17 @@ def compress(planes: Sequence[Plane], length: int) -> bytes:
     """
     parts: list[Any] = [_ZLIB_HEADER]
     low, high, singles = 1, 0, len(planes) == 4
-    for k, (data, changes) in enumerate(planes):
-        if len(data) == 1:
-            blocks = [_repeated(int(data[0]), length)]
-            low, high = summed(low, high, int(data[0]), length)
-        elif singles and changes < _RUN_CHANGES:
-            blocks, low, high = deflate_runs(data, low, high)
+    for k, plane in enumerate(planes):
+        if len(plane.data) == 1:
+            blocks = [_repeated(byte := int(plane.tiles[0]), length)]
+            low, high = summed(low, high, byte, length)
+        elif singles and plane.changes < _RUN_CHANGES:
+            blocks, low, high = deflate_runs(plane, low, high)
         else:
-            noisy = singles and k < len(_NOISE_CHANGES) and changes > _NOISE_CHANGES[k]
-            blocks = _stored(data.data) if noisy else [_deflated(data.data)]
-            high, low = divmod(isal_zlib.adler32(data.data, high << 16 | low), 2**16)
+            noisy = singles and k < len(_NOISE_CHANGES) and plane.changes > _NOISE_CHANGES[k]
+            data = plane.whole().data
+            blocks = _stored(data) if noisy else [_deflated(data)]
+            high, low = divmod(isal_zlib.adler32(data, high << 16 | low), 2**16)
         parts += blocks
         low, high = low % _ADLER_PRIME, high % _ADLER_PRIME
     return b"".join([*parts, _LAST_BLOCK, struct.pack(">HH", high, low)])

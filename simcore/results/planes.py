@@ -1,8 +1,10 @@
 """Chunks in the making, shuffled as HDF5 stores them: plane k holds byte k of every value."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -11,28 +13,40 @@ from simcore.core.jit import equation, kernel
 from simcore.core.types import Ints
 
 Bytes = NDArray[np.uint8]
-# Values are taken a tile at a time, and the start of each is probed for changes.
-_TILE, _PROBE = 4096, 128
-_SAME = -1
+#: Most tiles of most planes hold one byte throughout. Only the others are written out.
+TILE, WRITTEN = 4096, -1
+# The start of each tile is probed for changes.
+_PROBE = 128
+# Words that `_deal` takes at once, as four vectors.
+_HAND = 32
 
 
 class Plane(NamedTuple):
     """`data` is one byte if all are the same. `changes` is about how often a byte differs."""
 
     data: Bytes
+    #: By tile: its one byte, which `data` lacks, or `WRITTEN`.
+    tiles: Ints
     changes: float
+
+    def whole(self) -> Bytes:
+        """`data`, with every tile written out."""
+        _write_out(self.data, self.tiles)
+        return self.data
 
 
 class _State(NamedTuple):
-    """By column: its planes, its first value, and the changes found in each plane or `_SAME`."""
+    """By column and plane: its bytes, its tiles, and the changes that were found."""
 
     planes: Bytes
-    firsts: NDArray[Any]
+    tiles: Ints
     changes: Ints
-    #: Where the bytes of planes that do not vary are thrown.
+    #: A tile's values as they are stored, or half of each.
+    words: NDArray[np.uint32]
+    #: Where the bytes of tiles that do not vary are thrown.
     waste: Bytes
-    #: The bits that are all set in a float that is not finite.
-    exponent: NDArray[Any]
+    #: Infinity, or else zero, in the file's type.
+    infinity: NDArray[Any]
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -47,62 +61,117 @@ def _word(_: Any, like: Any, value: Any) -> Any:
     return word(like, value), emit
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _deal(_: Any, words: Any, planes: Any, at: Any) -> Any:
+    """Byte k of each of `words[at : at + _HAND]` goes to `planes[k][at:]`.
+
+    Left to itself, LLVM takes four times the instructions on AVX2.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def place(kind: Any, array: Any, offset: int = 0) -> Any:
+            data = context.make_array(kind)(context, builder, array).data
+            start = builder.gep(data, [builder.add(values[2], values[2].type(offset))])
+            return builder.bitcast(start, ir.VectorType(ir.IntType(8), _HAND).as_pointer())
+
+        def pick(bits: int, first: Any, second: Any, picks: Sequence[int]) -> Any:
+            kind = ir.VectorType(ir.IntType(bits), len(picks))
+            pair = (builder.bitcast(vector, kind) for vector in (first, second))
+            return builder.shuffle_vector(*pair, ir.VectorType(ir.IntType(32), len(picks))(picks))
+
+        # Sort the bytes of every four words, transpose across the vectors, and restore the order.
+        by_byte = [half + 4 * i + k for half in (0, 16) for k in range(4) for i in range(4)]
+        loaded = (builder.load(place(words, values[0], 8 * k), align=1) for k in range(4))
+        a, b, c, d = (pick(8, vector, vector, by_byte) for vector in loaded)
+        for k in range(4):
+            pairs = [k // 2 * 2 + i for i in (0, 8, 1, 9, 4, 12, 5, 13)]
+            fours = [k % 2 + i for i in (0, 4, 2, 6)]
+            mixed = pick(64, pick(32, a, b, pairs), pick(32, c, d, pairs), fours)
+            plane = place(planes.dtype, builder.extract_value(values[1], k))
+            ordered = pick(32, mixed, mixed, [0, 4, 1, 5, 2, 6, 3, 7])
+            builder.store(builder.bitcast(ordered, plane.type.pointee), plane, align=1)
+        return context.get_dummy_value()
+
+    return types.none(words, planes, types.int64), emit
+
+
 @equation
-def _split(state: _State, source: NDArray[Any], column: int, k: int, to: int) -> tuple[Any, bool]:
-    """Fill four planes from `k` on. Returns their bits that vary, and whether all is finite."""
-    planes, changes, waste = state.planes[column, k:], state.changes[column, k:], state.waste
-    one, two, three, four = (
-        waste[0] if changes[0] == _SAME else planes[0, to:],
-        waste[1] if changes[1] == _SAME else planes[1, to:],
-        waste[2] if changes[2] == _SAME else planes[2, to:],
-        waste[3] if changes[3] == _SAME else planes[3, to:],
-    )
+def _narrow(state: _State, source: NDArray[Any], k: int) -> tuple[Any, bool]:
+    """Fill `words` from byte `k` on. Returns their bits that vary, and whether all is finite."""
+    like, words = state.infinity, state.words
+    first, exponent = _word(like, source[0]), _word(like, like[0])
     # Constants of the narrowest types, or the vectors would hold half as much.
-    narrow = state.exponent.dtype.type
+    narrow = type(first)
     shift = 8 * k if narrow(2**32) else 0
-    first, exponent = _word(state.firsts, state.firsts[column]), state.exponent[0]
     differing, highest = narrow(0), narrow(0)
     for i in range(len(source)):
-        word = _word(state.firsts, source[i])
+        word = _word(like, source[i])
         differing, highest = narrow(differing | word ^ first), max(highest, narrow(word & exponent))
-        part = np.uint32(word >> shift)
-        one[i], two[i], three[i], four[i] = part, part >> 8, part >> 16, part >> 24
+        words[i] = word >> shift
     return np.uint32(differing >> shift), exponent == 0 or highest != exponent
+
+
+@equation
+def _split(state: _State, planes: Bytes, tiles: Ints, count: int, to: int) -> None:
+    """Share `count` words among four planes; `tiles` says which of them need it."""
+    four = (
+        planes[0, to:] if tiles[0] == WRITTEN else state.waste,
+        planes[1, to:] if tiles[1] == WRITTEN else state.waste,
+        planes[2, to:] if tiles[2] == WRITTEN else state.waste,
+        planes[3, to:] if tiles[3] == WRITTEN else state.waste,
+    )
+    for at in range(0, count & -_HAND, _HAND):
+        _deal(state.words, four, at)
+    for at in range(count & -_HAND, count):
+        for k in range(4):
+            four[k][at] = state.words[at] >> 8 * k
+
+
+@equation
+def _add_to_tile(state: _State, column: int, source: NDArray[Any], to: int) -> bool:
+    """Put `source` at `to`, all within one tile. Says whether it was finite."""
+    tile, within = divmod(to, TILE)
+    planes, tiles = state.planes[column], state.tiles[column, :, tile]
+    for first in range(0, len(planes), 4):
+        differing, finite = _narrow(state, source, first)
+        if not finite:
+            return False
+        for k in range(first, first + 4):
+            byte = np.int64(state.words[0] >> 8 * (k - first) & 0xFF)
+            if within == 0:
+                tiles[k] = byte
+            if tiles[k] != WRITTEN and (tiles[k] != byte or differing >> 8 * (k - first) & 0xFF):
+                planes[k, to - within : to], tiles[k] = tiles[k], WRITTEN
+        if min(tiles[first], tiles[first + 1], tiles[first + 2], tiles[first + 3]) == WRITTEN:
+            _split(state, planes[first:], tiles[first:], len(source), to)
+    probe = min(_PROBE, len(source) - 1)
+    state.changes[column, -1] += probe
+    for k in range(len(planes)):
+        plane, changed = planes[k, to:], 0
+        for i in range(probe if tiles[k] == WRITTEN else 0):
+            changed += plane[i] != plane[i + 1]
+        state.changes[column, k] += changed
+    return True
 
 
 @kernel()
 def _shuffle(state: _State, values: NDArray[Any], start: int, end: int, filled: int) -> int:
-    """Add `values[:, start:end]`. Returns a column that got a value that is not finite, or −1.
-
-    A plane is written only once it varies, which half of them never do.
-    """
+    """Add `values[:, start:end]`. Returns a column that got a value that is not finite, or −1."""
     for column in range(len(values)):
-        if filled == 0:
-            state.firsts[column] = values[column, start]
-        planes, changes = state.planes[column], state.changes[column]
-        first = np.int64(_word(state.firsts, state.firsts[column]))
-        for at in range(start, end, _TILE):
-            source, to = values[column, at : min(at + _TILE, end)], filled + at - start
-            k = 0
-            while k < len(planes):
-                differing, finite = _split(state, source, column, k, to)
-                if not finite:
-                    return column
-                again = False
-                for j in range(k, k + 4):
-                    if changes[j] == _SAME and differing >> 8 * (j - k) & 0xFF:
-                        changes[j], again, plane = 0, True, planes[j]
-                        for i in range(to):
-                            plane[i] = first >> 8 * j
-                k += 0 if again else 4
-            probe = min(_PROBE, len(source) - 1)
-            changes[-1] += probe
-            for k in range(len(planes)):
-                plane, changed = planes[k, to:], 0
-                for i in range(probe if changes[k] != _SAME else 0):
-                    changed += plane[i] != plane[i + 1]
-                changes[k] += changed
+        at, to = start, filled
+        while at < end:
+            count = min(end - at, TILE - to % TILE)
+            if not _add_to_tile(state, column, values[column, at : at + count], to):
+                return column
+            at, to = at + count, to + count
     return -1
+
+
+@kernel()
+def _write_out(data: Bytes, tiles: Ints) -> None:
+    for tile, byte in enumerate(tiles):
+        if byte != WRITTEN:
+            data[tile * TILE : (tile + 1) * TILE] = byte
 
 
 class Planes:
@@ -112,16 +181,16 @@ class Planes:
         self.filled, self._kind, planes = 0, kind, max(kind.itemsize, 4)
         self._state = _State(
             np.empty((columns, planes, length), np.uint8),
-            np.zeros(columns, kind),
+            np.empty((columns, planes, -(-length // TILE)), np.int64),
             # After the planes comes the number of values that were probed.
-            np.empty((columns, planes + 1), np.int64),
-            np.empty((4, _TILE + 64), np.uint8),
-            np.array([np.inf if kind.kind == "f" else 0], kind).view(f"u{kind.itemsize}"),
+            np.zeros((columns, planes + 1), np.int64),
+            np.empty(TILE, np.uint32),
+            np.empty(TILE, np.uint8),
+            np.array([np.inf if kind.kind == "f" else 0], kind),
         )
-        self.clear()
 
     def clear(self) -> None:
-        self.filled, self._state.changes[:, :-1], self._state.changes[:, -1] = 0, _SAME, 0
+        self.filled, self._state.changes[:] = 0, 0
 
     def add(self, values: NDArray[Any], start: int, end: int) -> int | None:
         """Take `values[:, start:end]`. Returns a column with a value that is not finite, if any."""
@@ -131,19 +200,20 @@ class Planes:
 
     def of(self, column: int) -> list[Plane]:
         """The planes of a column's values so far."""
-        first = self._state.firsts[column : column + 1].view(np.uint8)
         *changes, probed = self._state.changes[column].tolist()
-        return [
-            Plane(first[k : k + 1], 0.0)
-            if changes[k] == _SAME
-            else Plane(self._state.planes[column, k, : self.filled], changes[k] / max(probed, 1))
-            for k in range(len(first))
-        ]
+        planes = []
+        for k in range(self._kind.itemsize):
+            tiles = self._state.tiles[column, k, : -(-self.filled // TILE)]
+            kinds = set(tiles.tolist())
+            length = 1 if len(kinds) == 1 and WRITTEN not in kinds else self.filled
+            data = self._state.planes[column, k, :length]
+            planes.append(Plane(data, tiles, changes[k] / max(probed, 1)))
+        return planes
 
     def values(self) -> NDArray[Any]:
         """The values so far, a row for each column."""
         joined = np.empty((len(self._state.planes), self.filled, self._kind.itemsize), np.uint8)
         for column, row in enumerate(joined):
             for k, plane in enumerate(self.of(column)):
-                row[:, k] = plane.data
+                row[:, k] = plane.whole()
         return joined.view(self._kind)[..., 0]

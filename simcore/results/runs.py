@@ -13,7 +13,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.results.planes import Bytes
+from simcore.core.types import Ints
+from simcore.results.planes import TILE, WRITTEN, Bytes, Plane
 
 _LONGEST_COPY, _END = 258, 256
 # Bits in the code of each byte, of the block's end, and of each class of a copy's length.
@@ -94,35 +95,58 @@ def _put(out: NDArray[np.uint32], at: int, held: Bits, more: Bits) -> tuple[int,
     return at + (width >> 5), (value >> (width & 32), width & 31)
 
 
+@equation
+def _put_run(
+    out: NDArray[np.uint32], at: int, held: Bits, byte: Any, count: int
+) -> tuple[int, Bits]:
+    rest, copies = count - 1, 0
+    if rest >= _LONGEST_COPY:
+        copies, rest = divmod(rest, _LONGEST_COPY)
+    kind = np.uint64(rest)
+    code = _BYTE_CODES[np.uint64(byte)] * _RUNS[0, kind] | _RUNS[1, kind]
+    at, held = _put(out, at, held, (code, _RUNS[2, kind]))
+    for _ in range(copies):
+        at, held = _put(out, at, held, _LONGEST)
+    return at, held
+
+
+@equation
+def _run_ends(data: Bytes, first: int, stop: int) -> Any:
+    """Bit i says whether a run ends with `data[first + i]`; one ends at `stop`."""
+    if first + 64 < len(data):
+        return _differing(data, first) | (first + 64 == stop) << 63
+    ends = 0
+    for i in range(first, stop):
+        ends |= (i + 1 == stop or data[i] != data[i + 1]) << i - first
+    return ends
+
+
 @kernel()
-def _encode(data: Bytes, low: int, high: int, out: NDArray[np.uint32]) -> tuple[int, int, int]:
+def _encode(
+    data: Bytes, tiles: Ints, low: int, high: int, out: NDArray[np.uint32]
+) -> tuple[int, int, int]:
     """Returns the bytes written, and the checksum's sums."""
     at, held, start = 0, _OPENING, 0
-    for first in range(0, len(data), 64):
-        ends = 0
-        if first + 64 < len(data):
-            ends = _differing(data, first)
-        else:
-            for i in range(first, len(data)):
-                ends |= (i + 1 == len(data) or data[i] != data[i + 1]) << i - first
-        while ends:
-            end, ends = first + trailing_zeros(ends) + 1, ends & ends - 1
-            byte, rest, copies = np.int64(data[np.uint64(start)]), end - start - 1, 0
-            low, high = summed(low, high, byte, end - start)
-            if rest >= _LONGEST_COPY:
-                copies, rest = divmod(rest, _LONGEST_COPY)
-            kind, start = np.uint64(rest), end
-            code = _BYTE_CODES[byte] * _RUNS[0, kind] | _RUNS[1, kind]
-            at, held = _put(out, at, held, (code, _RUNS[2, kind]))
-            for _ in range(copies):
-                at, held = _put(out, at, held, _LONGEST)
+    for tile, byte in enumerate(tiles):
+        stop = min((tile + 1) * TILE, len(data))
+        if byte == WRITTEN:
+            for first in range(start, stop, 64):
+                ends = _run_ends(data, first, stop)
+                while ends:
+                    end, ends = first + trailing_zeros(ends) + 1, ends & ends - 1
+                    found = np.int64(data[np.uint64(start)])
+                    low, high = summed(low, high, found, end - start)
+                    (at, held), start = _put_run(out, at, held, found, end - start), end
+        elif stop == len(data) or tiles[tile + 1] != byte:
+            low, high = summed(low, high, byte, stop - start)
+            (at, held), start = _put_run(out, at, held, byte, stop - start), stop
     at, held = _put(out, at, held, _CLOSING)
     out[at] = held[0]
     return 4 * at + (held[1] + 7 >> 3), low, high
 
 
-def deflate_runs(data: Bytes, low: int, high: int) -> tuple[list[Any], int, int]:
-    """The parts of blocks that end on a byte, and the checksum's sums after `data`."""
-    out = np.empty(len(data) * 9 // 32 + 4, np.uint32)
-    size, low, high = _encode(data, low, high, out)
+def deflate_runs(plane: Plane, low: int, high: int) -> tuple[list[Any], int, int]:
+    """The parts of blocks that end on a byte, and the checksum's sums after the plane."""
+    out = np.empty(len(plane.data) * 9 // 32 + 4, np.uint32)
+    size, low, high = _encode(plane.data, plane.tiles, low, high, out)
     return [_HEADER_BYTES, out.view(np.uint8)[:size].data, b"\x00\x00\xff\xff"], low, high

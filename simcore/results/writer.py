@@ -19,6 +19,7 @@ from simcore.core.jit import kernel
 from simcore.core.threads import Share, in_turn
 from simcore.core.types import Floats
 from simcore.physics.constants import DAY_S
+from simcore.physics.special import as_float
 from simcore.results.chunks import Stream
 from simcore.results.deflate import FILTERS
 from simcore.results.format import (
@@ -80,7 +81,7 @@ def check_size(target: Path, records: int, columns: int, resume: bool) -> None:
 @kernel()
 def _fill_times(time_s: Floats, first: int, record_s: float) -> None:
     for i in range(len(time_s)):
-        time_s[i] = (first + i) * record_s
+        time_s[i] = (first + as_float(i)) * record_s
 
 
 class Writer:

@@ -68,7 +68,7 @@ def sight_from(scenario: Scenario, craft: int, site: int, start: str, window_s: 
     for index in np.unique(spans).tolist():
         span, within_s = setup.span(index, geometry.tracks(index)), time_s[spans == index]
         parts.append(np.empty((sample.LINK_SAMPLES, len(within_s))))
-        link = setup.plant, span.sky, span.profiles, site, np.array([float(craft)])
+        link = setup.plant, span.sky, span.profiles, site, np.array([craft], np.float32)
         sample.sample_link(*link, within_s[0], window_s / (_MOMENTS - 1) or 1.0, *rows, parts[-1])
     seen, route = np.hstack(parts), geometry.routes[site]
     horizon = route.horizons[max(int(np.searchsorted(route.start_s, start_s, "right")) - 1, 0)]

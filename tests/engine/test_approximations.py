@@ -83,7 +83,7 @@ def sampled(document, count, one_by_one):
     geometry = build_geometry(scenario)
     setup = build_setup(scenario, geometry)
     span, rows = setup.span(0, geometry.tracks(0)), (new_scratch(), new_scratch())
-    link = partial(sample.sample_link, setup.plant, span.sky, span.profiles, 0, np.zeros(1))
+    link = partial(sample.sample_link, setup.plant, span.sky, span.profiles, 0, np.zeros(1, "f4"))
     # So few at a time are never fitted.
     parts = np.empty((count // 50 if one_by_one else 1, 6, 50 if one_by_one else count))
     for index, part in enumerate(parts):

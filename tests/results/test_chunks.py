@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simcore.results.deflate import compress
-from simcore.results.planes import Plane, Planes
+from simcore.results.planes import TILE, WRITTEN, Plane, Planes
 
 SHAPES = {
     "constant": lambda count: np.full(count, -3.0),
@@ -46,7 +46,8 @@ def test_it_is_nearly_as_small_as_zlib_makes_it(shape):
 
 def check_as_runs(data):
     """A plane that is said never to change is taken run by run, whatever it holds."""
-    stream = compress([Plane(data, 0.0)] * 4, len(data))
+    tiles = np.full(-(-len(data) // TILE), WRITTEN)
+    stream = compress([Plane(data, tiles, 0.0)] * 4, len(data))
     assert zlib.decompress(stream) == data.tobytes() * 4
 
 
@@ -55,7 +56,7 @@ def test_runs_of_every_length_and_byte():
     check_as_runs(np.repeat((lengths % 256).astype("u1"), lengths))
 
 
-@pytest.mark.parametrize("count", [*range(2, 70), 127, 128, 129, 500_000])
+@pytest.mark.parametrize("count", [*range(2, 70), 127, 128, 129, TILE, TILE + 1, 500_000])
 def test_runs_at_their_worst(count):
     check_as_runs((255 - np.arange(count) % 2).astype("u1"))
 
@@ -77,6 +78,27 @@ def test_columns_may_arrive_in_any_parts(cuts, kind):
     for start, end in pairwise(edges):
         planes.add(values, start, end)
         np.testing.assert_array_equal(planes.values(), values[:, :end].astype(kind))
+
+
+NEAR_TILES = st.builds(lambda k, off: k * TILE + off, st.integers(1, 5), st.integers(-2, 2))
+
+
+@given(
+    st.lists(st.tuples(NEAR_TILES, st.sampled_from([0, 1, 2, -1.5, 300])), max_size=6),
+    st.lists(NEAR_TILES, max_size=3),
+    NEAR_TILES,
+    st.sampled_from(["f4", "f8", "i2"]),
+)
+def test_jumps_and_parts_at_the_edges_of_tiles(jumps, cuts, count, kind):
+    values, planes = np.zeros((1, count), kind), Planes(1, count, np.dtype(kind))
+    for at, value in sorted(jumps):
+        values[0, at:] = value
+    # What an earlier chunk left in a tile that is not written must not show.
+    planes.add(SHAPES["noise"](count).astype(kind)[None], 0, count)
+    planes.clear()
+    for start, end in pairwise(sorted({0, count, *(cut for cut in cuts if cut < count)})):
+        planes.add(values, start, end)
+    assert zlib.decompress(compress(planes.of(0), count)) == shuffled(values[0])
 
 
 @pytest.mark.parametrize(
