@@ -20,7 +20,7 @@ from simcore.physics.sightline import (
     straightened_elevation_tangent,
     straightened_m,
 )
-from simcore.physics.special import arctan2
+from simcore.physics.special import arctan2, as_float
 from simcore.physics.sphere import smooth_horizon_deg
 from simcore.terrain.dem import Heights
 from simcore.terrain.horizon import HOLE, STEP_DEG
@@ -175,7 +175,8 @@ def _line_arcs(u: float, v: float, du: float, dv: float, arcs: Floats, secants: 
     """Tangents and secants of the arc back from (u, v), in steps of (du, dv) on the map."""
     length, arc = math.hypot(du, dv), 0.0
     for i in range(len(arcs)):
-        secants[i] = 2.0 * length / (1.0 + (u - (i + 0.5) * du) ** 2 + (v - (i + 0.5) * dv) ** 2)
+        back = as_float(i) + 0.5
+        secants[i] = 2.0 * length / (1.0 + (u - back * du) ** 2 + (v - back * dv) ** 2)
     for i in range(len(arcs)):
         arcs[i] = arc
         arc -= secants[i]
