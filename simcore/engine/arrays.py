@@ -1,14 +1,10 @@
 """Small loops and look-ups that the kernels share."""
 
 import math
-from collections.abc import Callable
-from typing import Any, cast
-
-from llvmlite.ir import FunctionType
-from numba import float64
-from numba.extending import intrinsic
+from typing import Any
 
 from simcore.core.jit import equation, kernel
+from simcore.core.jit_extremes import greater, lesser
 from simcore.core.types import Floats
 from simcore.engine import lanes
 from simcore.engine.lanes import WIDTH
@@ -67,23 +63,6 @@ def total(values: Floats) -> float:
     return float(lanes.added(even + odd))
 
 
-def _reducible(name: str) -> Callable[[float, float], float]:
-    """LLVM's own minimum or maximum, which, unlike Python's, it can vectorise over a loop."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        double = arguments[0].type
-        function = builder.module.declare_intrinsic(
-            name, [double], FunctionType(double, [double] * 2)
-        )
-        return builder.call(function, arguments, fastmath=("nnan", "nsz"))
-
-    typed = intrinsic(lambda context, a, b: (float64(float64, float64), generate))
-    return cast(Callable[[float, float], float], typed)
-
-
-_lesser, _greater = _reducible("llvm.minnum"), _reducible("llvm.maxnum")
-
-
 @equation
 def _slide(sums: tuple[Any, ...], ones: Any) -> tuple[Any, ...]:
     """From the lanes before: in each lane the sum of the last one, two and four values, and all."""
@@ -108,5 +87,5 @@ def extremes(values: Floats) -> tuple[float, float]:
     """The lowest and the highest value."""
     low = high = values[0]
     for i in range(len(values)):
-        low, high = _lesser(low, values[i]), _greater(high, values[i])
+        low, high = lesser(low, values[i]), greater(high, values[i])
     return low, high

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
+from simcore.core.jit_extremes import greater, lesser
 from simcore.core.types import Floats
 from simcore.engine.beam import COSINE, CROSS_SPEED_M2_S2, RANGE_M2, VARIANCE_RAD2, fill_beam
 from simcore.engine.geometry import (
@@ -179,14 +180,14 @@ def _add_leap(before: Floats, work: Floats, count: int, beams: int) -> None:
         crossing = abs(was[i]) / (abs(was[i]) + abs(now[i]) + 1e-300)
         start, end = 0.0 if was[i] > 0.0 else crossing, 1.0 if now[i] > 0.0 else crossing
         mean_w[i] = (end - start) * (was_w[i] + (now_w[i] - was_w[i]) * 0.5 * (start + end))
-        head[i] = max(head[i], end if was[i] > 0.0 else 0.0)
-        tail[i] = max(tail[i], 1.0 - start if now[i] > 0.0 else 0.0)
+        head[i] = greater(head[i], end if was[i] > 0.0 else 0.0)
+        tail[i] = greater(tail[i], 1.0 - start if now[i] > 0.0 else 0.0)
     for i in range(0 if beams else count):
         work[_ENERGY, i] += mean_w[i]
     for rank in range(beams):
         kept_w = work[_ENERGY + rank]
         for i in range(count):
-            kept_w[i], mean_w[i] = max(kept_w[i], mean_w[i]), min(kept_w[i], mean_w[i])
+            kept_w[i], mean_w[i] = greater(kept_w[i], mean_w[i]), lesser(kept_w[i], mean_w[i])
 
 
 @kernel(fast=True, inner=True)
@@ -202,7 +203,7 @@ def _book(work: Floats, beams: int, dark_s: float, leap_s: float, totals: Floats
     for i in range(count):
         hidden_s, until_s = max(1.0 - head[i] - tail[i], 0.0) * leap_s, gap_s[i] + dark_s
         open_s = hidden_s + (0.0 if head[i] > 0.0 else until_s)
-        longest_s[i] = max(longest_s[i], max(until_s, open_s))
+        longest_s[i] = greater(longest_s[i], max(until_s, open_s))
         gap_s[i] = 0.0 if tail[i] > 0.0 else open_s
         visible_s[i] += leap_s - hidden_s
     for i in range(count):

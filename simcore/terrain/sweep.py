@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
+from simcore.core.jit_extremes import greater
 from simcore.core.types import Floats, Ints
 from simcore.physics.sightline import (
     elevation_tangent,
@@ -113,7 +114,7 @@ def _near(
                 rise_m = wa * (a[i] - own[i]) + wb * (b[i] - own[i]) - mast_m
                 rise_m += wc * (c[i] - own[i]) + wd * (d[i] - own[i])
                 run_m, per_run = distance * pixel_m[i], per_distance * per_m[i]
-                best[i] = max(best[i], nearby_elevation_tangent(rise_m, run_m, per_run))
+                best[i] = greater(best[i], nearby_elevation_tangent(rise_m, run_m, per_run))
 
 
 @kernel(fast=True)
