@@ -19,7 +19,7 @@ import numpy as np
 
 import simcore
 from benchmarks import peers, scalar_loop
-from benchmarks.harness import Row, best_times, one_core
+from benchmarks.harness import Row, all_times, best_times, one_core
 from simcore.campaign.geometry import build_geometry
 from simcore.campaign.simulation import build_setup
 from simcore.orbits import spice
@@ -112,15 +112,19 @@ def _threads(label: str, scenario: simcore.Scenario, folder: Path) -> Iterator[R
     spawn, quiet = multiprocessing.get_context("spawn"), ("ignore", simcore.SimcoreWarning)
     with ProcessPoolExecutor(2, spawn, warnings.simplefilter, quiet) as pool:
         # Many turns, since a shared host seldom leaves both cores alone at once.
-        one_s, two_s, pair_s = best_times(
+        times_s = all_times(
             lambda: one(scenario),
             lambda: two(scenario),
             lambda: list(pool.map(partial(_run, scenario), outputs)),
             rounds=31,
         )
+    one_s, two_s, pair_s = map(min, times_s)
     beside, in_turn = f"one: {one_s:.2f} s", f"in turn: {2 * one_s:.2f} s"
     yield Row(f"Two threads, {label}", f"{two_s:.2f} s", beside, one_s / two_s, 1.5)
     yield Row(f"Two campaigns at once, {label}", f"{pair_s:.2f} s", in_turn, 2 * one_s / pair_s)
+    one_s, two_s, _ = np.median(times_s, axis=1)
+    beside = f"one: {one_s:.2f} s"
+    yield Row(f"Two threads, median turn, {label}", f"{two_s:.2f} s", beside, one_s / two_s)
     fine = simcore.load_scenario(scenario, {"campaign.step_s": 0.1})
     one_s, two_s = best_times(lambda: one(fine), lambda: two(fine), rounds=3)
     beside = f"one: {one_s:.2f} s"

@@ -23,15 +23,20 @@ class Row(NamedTuple):
     at_most: float | None = None
 
 
-def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Each call's shortest time in seconds. Taking turns lets a noisy moment hit them alike."""
-    best = [float("inf")] * len(calls)
+def all_times(*calls: Callable[[], object], rounds: int) -> list[list[float]]:
+    """Each call's times in seconds. Taking turns lets a noisy moment hit them alike."""
+    times_s: list[list[float]] = [[] for _ in calls]
     for _ in range(rounds):
-        for index, call in enumerate(calls):
+        for own_s, call in zip(times_s, calls, strict=True):
             start = time.perf_counter()
             call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
+            own_s.append(time.perf_counter() - start)
+    return times_s
+
+
+def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each call's shortest time in seconds."""
+    return [min(own_s) for own_s in all_times(*calls, rounds=rounds)]
 
 
 def stolen_s() -> float:
