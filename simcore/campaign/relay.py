@@ -15,7 +15,8 @@ from simcore.campaign.stepper import Stepper
 # checkpoint to wait for and for memory to keep.
 _BATCHES, _FEWEST_BATCHES, _VALUES, _SPANS = 48, 4, 2**23, 4
 #: Capture is worked out at most this many batches before the scan, by a thread that is idle.
-_AHEAD_BATCHES, _AHEAD_RANK = 3, Rank.OPTIONAL
+#: A third gains only 2 % in speed, and each holds 8 MB.
+_AHEAD_BATCHES, _AHEAD_RANK = 2, Rank.OPTIONAL
 
 
 class Relay:
