@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.types import Dispatcher
 from numba.core.types.misc import unliteral
 from numba.core.typing import templates
@@ -65,3 +66,9 @@ def _for_kernels(function: F, **options: Any) -> F:
     INNER.append(compiled)
     templates.infer_global(function, Dispatcher(compiled))
     return function
+
+
+@equation
+def unsigned(index: Any) -> np.uint64:
+    """An index that numba does not test for counting from the end."""
+    return np.uint64(index)

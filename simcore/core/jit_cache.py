@@ -67,7 +67,7 @@ class _Entries:
                 return pickle.loads(data[32:])
         if not _announced.is_set():
             _announced.set()
-            _log.info("Compiling kernels; this happens once and takes a minute or two.")
+            _log.info("Compiling kernels; this happens once and takes one to three minutes.")
         return None
 
     def save(self, key: Any, entry: Any) -> None:

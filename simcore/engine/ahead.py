@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints
 from simcore.engine.beam import fill_link
+from simcore.engine.lanes import WIDTH, prefetch
 from simcore.engine.params import Plant, Profiles, Sky, rules_of
 from simcore.engine.state import BLOCK
 
@@ -33,6 +34,19 @@ class Ahead(NamedTuple):
 @equation
 def slot_of(ahead: Ahead, block: int) -> int:
     return block % len(ahead.held)
+
+
+@equation
+def send_for(ahead: Ahead, block: int, quarter: int) -> None:
+    """Start a quarter of a block on its way from the core that worked it out.
+
+    Waiting for it would cost as much as working it out again, and so would asking for all at once.
+    """
+    slot, at = slot_of(ahead, block), quarter % 2 * BLOCK // 2
+    for link in range(ahead.values.shape[1] if ahead.held[slot] == block else 0):
+        if ahead.wanted[block - ahead.first_block, link]:
+            for i in range(at, at + BLOCK // 2, WIDTH):
+                prefetch(ahead.values[slot, link, quarter // 2], i)
 
 
 @kernel(inner=True)

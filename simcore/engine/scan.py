@@ -3,7 +3,7 @@
 import math
 
 from simcore.core.jit import equation, kernel
-from simcore.engine.ahead import Ahead, look_ahead, slot_of
+from simcore.engine.ahead import Ahead, look_ahead, send_for, slot_of
 from simcore.engine.aiming import move_beams
 from simcore.engine.arrays import copy, fill
 from simcore.engine.beam import fill_link
@@ -155,6 +155,7 @@ def advance(
 
         # Nothing is booked until every spacecraft has said how long its laser stays on or off.
         _aim(plant, sky, profiles, state, work, ahead, stretch, whole)
+        send_for(ahead, block + 1, 0)
         for craft in range(crafts):
             if state.crafts[craft].guarded:
                 cap_beams(plant, profiles, state, work, craft, stretch)
@@ -167,9 +168,12 @@ def advance(
         if changed or fresh or switched:
             explain(plant, sky, state, logs)
 
+        send_for(ahead, block + 1, 1)
         open_records(tape, stretch)
         spend_supplies(plant, state, work, tape, stretch)
+        send_for(ahead, block + 1, 2)
         run_sites(plant, profiles, state, work, tape, stretch)
+        send_for(ahead, block + 1, 3)
         if (clock.step + count) * rules.step_s <= stop_s:
             clock.step += count
             stop_s = clock.step * rules.step_s

@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from simcore.core.jit import equation, kernel
+from simcore.core.jit import equation, kernel, unsigned
 from simcore.core.types import Ints
 from simcore.results.planes import TILE, WRITTEN, Bytes, Plane
 
@@ -91,7 +91,7 @@ def summed(low: int, high: int, byte: Any, count: int) -> tuple[int, int]:
 def _put(out: NDArray[np.uint32], at: int, held: Bits, more: Bits) -> tuple[int, Bits]:
     """Add up to 31 bits to those held, and move on if they fill a word."""
     value, width = held[0] | more[0] << held[1], held[1] + more[1]
-    out[np.uint64(at)] = value
+    out[unsigned(at)] = value
     return at + (width >> 5), (value >> (width & 32), width & 31)
 
 
@@ -102,8 +102,8 @@ def _put_run(
     rest, copies = count - 1, 0
     if rest >= _LONGEST_COPY:
         copies, rest = divmod(rest, _LONGEST_COPY)
-    kind = np.uint64(rest)
-    code = _BYTE_CODES[np.uint64(byte)] * _RUNS[0, kind] | _RUNS[1, kind]
+    kind = unsigned(rest)
+    code = _BYTE_CODES[unsigned(byte)] * _RUNS[0, kind] | _RUNS[1, kind]
     at, held = _put(out, at, held, (code, _RUNS[2, kind]))
     for _ in range(copies):
         at, held = _put(out, at, held, _LONGEST)
@@ -134,7 +134,7 @@ def _encode(
                 ends = _run_ends(data, first, stop)
                 while ends:
                     end, ends = first + trailing_zeros(ends) + 1, ends & ends - 1
-                    found = np.int64(data[np.uint64(start)])
+                    found = np.int64(data[unsigned(start)])
                     low, high = summed(low, high, found, end - start)
                     (at, held), start = _put_run(out, at, held, found, end - start), end
         elif stop == len(data) or tiles[tile + 1] != byte:

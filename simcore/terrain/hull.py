@@ -1,15 +1,7 @@
 """The upper convex hull of a profile, kept as a stack with its nearest point on top."""
 
-import numpy as np
-
-from simcore.core.jit import equation
+from simcore.core.jit import equation, unsigned
 from simcore.core.types import Floats
-
-
-@equation
-def unsigned(index: int) -> np.uint64:
-    """Unsigned, so that numba does not test it for counting from the end."""
-    return np.uint64(index)
 
 
 @equation

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from simcore.core.jit import equation, kernel
+from simcore.core.jit import equation, kernel, unsigned
 from simcore.core.types import Floats, Real
 from simcore.physics.special import arctan2
 from simcore.physics.sphere import local_axes
@@ -103,8 +103,8 @@ def _bilinear_m(layer: Layer, heights_m: Heights, row: float, column: float) -> 
     left, beside, across = _cell(column, columns)
     top, below, down = _cell(row, rows)
     # Unsigned, so that no index is tested for counting from the end.
-    at = np.uint64(int(layer[_START]) + top * int(columns) + left)
-    under, right = at + np.uint64(below * int(columns)), np.uint64(beside)
+    at = unsigned(int(layer[_START]) + top * int(columns) + left)
+    under, right = at + unsigned(below * int(columns)), unsigned(beside)
     upper_m = (1.0 - across) * heights_m[at] + across * heights_m[at + right]
     lower_m = (1.0 - across) * heights_m[under] + across * heights_m[under + right]
     return float((1.0 - down) * upper_m + down * lower_m)

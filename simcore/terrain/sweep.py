@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.core.jit import equation, kernel
+from simcore.core.jit import equation, kernel, unsigned
 from simcore.core.jit_extremes import greater
 from simcore.core.types import Floats, Ints
 from simcore.physics.sightline import (
@@ -25,7 +25,7 @@ from simcore.physics.special import arctan2, as_float
 from simcore.physics.sphere import smooth_horizon_deg
 from simcore.terrain.dem import Heights
 from simcore.terrain.horizon import HOLE, STEP_DEG
-from simcore.terrain.hull import push, touch, unsigned
+from simcore.terrain.hull import push, touch
 from simcore.terrain.surface import Ray, is_ground, sample_ray
 from simcore.terrain.tile import MARGIN, NEAR, Tile
 
