@@ -14,7 +14,8 @@ from simcore.engine.passes import measure_passes
 from simcore.engine.state import new_scratch, record_type
 from simcore.physics.constants import HOUR_S
 from simcore.physics.pointing import point_ahead_rad
-from simcore.results.writer import Rows, Writer
+from simcore.results.tables import Rows
+from simcore.results.writer import Writer
 
 Joins = Sequence[Callable[[list[float]], float]]
 

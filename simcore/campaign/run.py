@@ -63,7 +63,7 @@ def run(
         series, origin = Series(setup), provenance(scenario)
         check_size(target, series.records, len(series.columns), resume)
         with held_interrupt() as interrupted:
-            writer, saved = workspace.open(_layout(setup, series), _identity(setup, origin))
+            writer, saved = workspace.open(_layout(setup, series, origin), _identity(setup, origin))
             simulation = Simulation(setup, threads, series, writer)
             if saved:
                 simulation.restore(saved)
@@ -79,7 +79,7 @@ def run(
                         progress(done)
             summary = simulation.summary() | {"warnings": warnings}
             daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
-            writer.finish(daily_wh, {"summary": summary, **origin})
+            writer.finish(daily_wh, summary)
             workspace.publish()
     return Result(target)
 
@@ -122,7 +122,7 @@ def _least_size(scenario: Scenario) -> tuple[int, int]:
     )
 
 
-def _layout(setup: Setup, series: Series) -> Layout:
+def _layout(setup: Setup, series: Series, origin: dict[str, Any]) -> Layout:
     scenario = setup.scenario
     return Layout(
         start=scenario.campaign.start,
@@ -132,6 +132,8 @@ def _layout(setup: Setup, series: Series) -> Layout:
         spacecraft=[craft.name for craft in scenario.spacecraft],
         routes=setup.routes,
         groups=[series.scanned, series.sampled],
+        days=setup.days,
+        documents=origin,
     )
 
 

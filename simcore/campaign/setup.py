@@ -56,6 +56,7 @@ class Setup:
             emitters,
             routes,
         )
+        self.days = math.ceil(geometry.duration_s / DAY_S)
         self.plant = build_plant(scenario, emitters, routes)
         self.initial_charge_j = initial_charge_j(scenario)
         self._ground = pack_ground(routes)
@@ -73,9 +74,8 @@ class Setup:
                 )
 
     def new_state(self) -> State:
-        days = math.ceil(self.geometry.duration_s / DAY_S)
         return new_state(
-            self.plant, self.initial_charge_j, initial_temperature_k(self.scenario), days
+            self.plant, self.initial_charge_j, initial_temperature_k(self.scenario), self.days
         )
 
     def span(self, index: int, tracks: Sequence[Track], share: Share = in_turn) -> Span:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simcore.core.types import Records
-from simcore.results.writer import Rows
+from simcore.results.tables import Rows
 
 
 def log_tables(beams: Records, outages: Records) -> dict[str, Rows]:

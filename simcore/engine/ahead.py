@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
+from simcore.core.jit_prefetch import prefetch
 from simcore.core.types import Floats, Ints
 from simcore.engine.beam import fill_link
-from simcore.engine.lanes import WIDTH, prefetch
+from simcore.engine.lanes import WIDTH
 from simcore.engine.params import Plant, Profiles, Sky, rules_of
 from simcore.engine.state import BLOCK
 

@@ -108,14 +108,6 @@ def store_rest(context: Any, builder: Any, values: Any, at: Any, lanes: Any) -> 
     return context.get_dummy_value()
 
 
-@_instruction(types.none, _READ, types.int64)
-def prefetch(context: Any, builder: Any, values: Any, at: Any) -> Any:
-    """Start `values[at : at + WIDTH]` on its way to this core's second cache."""
-    address = _reach(context, builder, values, at)[0]
-    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _I32(0), _I32(2), _I32(1))
-    return context.get_dummy_value()
-
-
 @_instruction(types.float64, _LANES)
 def added(context: Any, builder: Any, lanes: Any) -> Any:
     """The sum of the lanes."""

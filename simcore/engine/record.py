@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from simcore.core.jit import equation, kernel
 from simcore.core.types import Floats, Ints, Singles
-from simcore.engine.arrays import copy, fill, total
+from simcore.engine.arrays import fill, total
 
 # Means over a record, then values at its start.
 ELECTRIC, OPTICAL, VISIBLE, UNSERVED, SOLAR, LASER, ARRAY_POWER, LINK_POWER = range(8)
@@ -40,21 +40,36 @@ class Stretch(NamedTuple):
     weight: float
     #: Whether it starts on the step grid.
     aligned: bool
+    #: Whether each step is a whole record, which then goes straight to the tape.
+    direct: bool
+
+
+@equation
+def _put(tape: Tape, row: int, stretch: Stretch, count: int, values: Floats, scale: float) -> None:
+    out, unit = tape.values[row, stretch.record - tape.first_record :], scale * tape.units[row]
+    for i in range(count):
+        out[i] = values[i] * unit
+
+
+@equation
+def _put_constant(tape: Tape, row: int, stretch: Stretch, value: float) -> None:
+    out, stored = tape.values[row, stretch.record - tape.first_record :], value * tape.units[row]
+    for i in range(stretch.steps):
+        out[i] = stored
 
 
 @kernel(fast=True, inner=True)
 def add_mean(
     tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats, scale: float
 ) -> None:
-    """Add `scale * values` to the means."""
-    if tape.row[kind, owner] < 0:
+    """Add `scale * values` to the means, once in a stretch."""
+    row = tape.row[kind, owner]
+    if row < 0:
         return
-    out = tape.window[tape.row[kind, owner]]
-    weight = stretch.weight * scale
-    if stretch.per_record == 1:
-        for i in range(stretch.steps):
-            out[i] += values[i] * weight
+    if stretch.direct:
+        _put(tape, row, stretch, stretch.steps, values, scale)
         return
+    out, weight = tape.window[row], stretch.weight * scale
     done, end, record = 0, stretch.per_record - stretch.phase, 0
     while done < stretch.steps:
         end = min(end, stretch.steps)
@@ -64,10 +79,14 @@ def add_mean(
 
 @kernel(fast=True, inner=True)
 def add_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
-    """Add a value that holds throughout to the means."""
-    if tape.row[kind, owner] < 0:
+    """Add a value that holds throughout to the means, once in a stretch."""
+    row = tape.row[kind, owner]
+    if row < 0:
         return
-    out = tape.window[tape.row[kind, owner]]
+    if stretch.direct:
+        _put_constant(tape, row, stretch, value)
+        return
+    out = tape.window[row]
     head = min(stretch.per_record - stretch.phase, stretch.steps)
     whole, tail = divmod(stretch.steps - head, stretch.per_record)
     out[0] += head * stretch.weight * value
@@ -89,29 +108,30 @@ def open_records(tape: Tape, stretch: Stretch) -> None:
     """Clear the records that start within the stretch."""
     first, end, _ = _starting(stretch)
     for row in range(len(tape.window) if first < end else 0):
-        fill(tape.window[row, first:end], 0.0)
+        if stretch.direct:
+            _put_constant(tape, row, stretch, 0.0)
+        else:
+            fill(tape.window[row, first:end], 0.0)
 
 
 @kernel(fast=True, inner=True)
 def close_records(tape: Tape, stretch: Stretch, ended: int) -> None:
     """Move the records that ended within the stretch out of the window."""
-    for row in range(len(tape.window) if ended else 0):
-        sums, unit = tape.window[row], tape.units[row]
-        out = tape.values[row, stretch.record - tape.first_record :]
-        for i in range(ended):
-            out[i] = sums[i] * unit
+    for row in range(len(tape.window) if ended and not stretch.direct else 0):
+        sums = tape.window[row]
+        _put(tape, row, stretch, ended, sums, 1.0)
         sums[0] = sums[ended]
 
 
 @kernel(inner=True)
 def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floats) -> None:
     """Record `values`, which hold at the starts of steps."""
-    if tape.row[kind, owner] >= 0:
+    row = tape.row[kind, owner]
+    if row >= 0 and stretch.direct:
+        _put(tape, row, stretch, stretch.steps, values, 1.0)
+    elif row >= 0:
         first, end, step = _starting(stretch)
-        out = tape.window[tape.row[kind, owner], first:end]
-        if stretch.per_record == 1:
-            copy(out, values[step:])
-            return
+        out = tape.window[row, first:end]
         for i in range(len(out)):
             out[i] = values[step + i * stretch.per_record]
 
@@ -119,6 +139,9 @@ def set_points(tape: Tape, kind: int, owner: int, stretch: Stretch, values: Floa
 @kernel(inner=True)
 def set_constant(tape: Tape, kind: int, owner: int, stretch: Stretch, value: float) -> None:
     """Record a value that holds throughout."""
-    if tape.row[kind, owner] >= 0:
+    row = tape.row[kind, owner]
+    if row >= 0 and stretch.direct:
+        _put_constant(tape, row, stretch, value)
+    elif row >= 0:
         first, end, _ = _starting(stretch)
-        fill(tape.window[tape.row[kind, owner], first:end], value)
+        fill(tape.window[row, first:end], value)

@@ -60,7 +60,8 @@ def _cut(plant: Plant, state: State, stop_s: float) -> tuple[Stretch, bool]:
     per_record = int(rules.steps_per_record)
     record, phase = divmod(step, per_record)
     weight = length_s / (per_record * step_s)
-    return Stretch(now_s, length_s, count, record, phase, per_record, weight, aligned), whole
+    grid = (record, phase, per_record, weight, aligned, whole and per_record == 1)
+    return Stretch(now_s, length_s, count, *grid), whole
 
 
 @kernel(inline=True)
@@ -163,8 +164,9 @@ def advance(
             if state.sites[site].active and receiver_of(plant, site).protection != UNPROTECTED:
                 protect(plant, state, work, site, stretch)
         count, switched = plan_supplies(plant, profiles, state, work, stretch)
-        start_s, step_s, _, record, phase, per_record, weight, aligned = stretch
-        stretch = Stretch(start_s, step_s, count, record, phase, per_record, weight, aligned)
+        start_s, step_s, _, record, phase, per_record, weight, aligned, direct = stretch
+        grid = (record, phase, per_record, weight, aligned, direct)
+        stretch = Stretch(start_s, step_s, count, *grid)
         if changed or fresh or switched:
             explain(plant, sky, state, logs)
 

@@ -50,13 +50,12 @@ class Stream:
                 name = self._columns[column][0].name
                 raise FloatingPointError(f"{name} got a value that is not finite")
             if planes.filled == self._chunk:
-                full = map(planes.of, range(len(self._columns)))
-                for data in share([partial(compress, each, self._chunk) for each in full]):
+                for data in share([partial(compress, each) for each in planes.chunks()]):
                     self.write_chunk(data)
                 planes.clear()
             start = upto
 
-    def write_chunk(self, data: bytes) -> None:
+    def write_chunk(self, data: memoryview) -> None:
         """Store the next chunk, already compressed; the columns take turns."""
         chunks, turn = divmod(len(self.places) // 2, len(self._columns))
         dataset, column = self._columns[turn]

@@ -1,8 +1,10 @@
 """The file under HDF5, which watches its writes."""
 
 import contextlib
+import ctypes
 import io
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,9 @@ import h5py
 
 # How much is handed to the disk at a time.
 _FEWEST_BYTES, _MOST_BYTES = 2**20, 2**25
+# A write this long is quicker if its room is taken first, and not page by page.
+_RESERVED_BYTES = 2**16
+_LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class GuardedFile(io.FileIO):
@@ -18,11 +23,11 @@ class GuardedFile(io.FileIO):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "w+")
         self._failure: OSError | None = None
-        self._awaited: bytes | None = None
+        self._awaited: memoryview | None = None
         self._landed_at = -1
         self._handed_over = (0, 0)
 
-    def write_chunk(self, dataset: h5py.Dataset, corner: tuple[int, ...], data: bytes) -> int:
+    def write_chunk(self, dataset: h5py.Dataset, corner: tuple[int, ...], data: memoryview) -> int:
         """Store a compressed chunk, and say where in the file it lies."""
         self._awaited, self._landed_at = data, -1
         dataset.id.write_direct_chunk(corner, data)
@@ -49,6 +54,9 @@ class GuardedFile(io.FileIO):
         # A chunk ends with its checksum.
         if awaited and len(view) == len(awaited) and view[-16:] == awaited[-16:]:
             self._landed_at = self.tell()
+        if _LIBC and len(view) >= _RESERVED_BYTES:
+            # Not `os.posix_fallocate`, which writes to every page where this only fails.
+            _LIBC.fallocate(self.fileno(), 0, *map(ctypes.c_int64, (self.tell(), len(view))))
         try:
             while done < len(view) and self._failure is None:
                 done += super().write(view[done:])

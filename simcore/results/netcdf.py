@@ -19,10 +19,10 @@ def coordinate(group: h5py.Group, name: str, values: Any, **attributes: str) -> 
     return dataset
 
 
-def bare_dimension(group: h5py.Group, name: str, length: int) -> h5py.Dataset:
-    """A dimension with no values."""
-    dataset = group.create_dataset(name, (length,), "f4")
-    dataset.make_scale(f"{_BARE_DIMENSION}{length:10d}")
+def unlimited_dimension(group: h5py.Group, name: str) -> h5py.Dataset:
+    """A dimension with no values, which is as long as what is attached to it."""
+    dataset = group.create_dataset(name, (0,), "f4", maxshape=(None,))
+    dataset.make_scale(f"{_BARE_DIMENSION}{0:10d}")
     return dataset
 
 

@@ -10,7 +10,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.core.types import Ints
+from simcore.core.jit_prefetch import prefetch
+from simcore.core.types import Floats, Ints
 
 Bytes = NDArray[np.uint8]
 #: Most tiles of most planes hold one byte throughout. Only the others are written out.
@@ -21,18 +22,14 @@ _PROBE = 128
 _HAND = 32
 
 
-class Plane(NamedTuple):
-    """`data` is one byte if all are the same. `changes` is about how often a byte differs."""
+class Chunk(NamedTuple):
+    """One column's values, by plane."""
 
-    data: Bytes
-    #: By tile: its one byte, which `data` lacks, or `WRITTEN`.
+    planes: Bytes
+    #: By tile: its one byte, which the plane lacks, or `WRITTEN`.
     tiles: Ints
-    changes: float
-
-    def whole(self) -> Bytes:
-        """`data`, with every tile written out."""
-        _write_out(self.data, self.tiles)
-        return self.data
+    #: About how often a byte differs from the one before.
+    changes: Floats
 
 
 class _State(NamedTuple):
@@ -45,20 +42,8 @@ class _State(NamedTuple):
     words: NDArray[np.uint32]
     #: Where the bytes of tiles that do not vary are thrown.
     waste: Bytes
-    #: Infinity, or else zero, in the file's type.
-    infinity: NDArray[Any]
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _word(_: Any, like: Any, value: Any) -> Any:
-    """The bits of `value` as it would be stored in the array `like`."""
-    word = types.Integer.from_bitwidth(like.dtype.bitwidth, signed=False)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        stored = context.cast(builder, values[1], value, like.dtype)
-        return builder.bitcast(stored, context.get_value_type(word))
-
-    return word(like, value), emit
+    #: The bits of a float's exponent, or none.
+    exponent: NDArray[Any]
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -98,22 +83,22 @@ def _deal(_: Any, words: Any, planes: Any, at: Any) -> Any:
 @equation
 def _narrow(state: _State, source: NDArray[Any], k: int) -> tuple[Any, bool]:
     """Fill `words` from byte `k` on. Returns their bits that vary, and whether all is finite."""
-    like, words = state.infinity, state.words
-    first, exponent = _word(like, source[0]), _word(like, like[0])
+    words, first, exponent = state.words, source[0], state.exponent[0]
     # Constants of the narrowest types, or the vectors would hold half as much.
     narrow = type(first)
     shift = 8 * k if narrow(2**32) else 0
     differing, highest = narrow(0), narrow(0)
     for i in range(len(source)):
-        word = _word(like, source[i])
+        word = source[i]
         differing, highest = narrow(differing | word ^ first), max(highest, narrow(word & exponent))
         words[i] = word >> shift
     return np.uint32(differing >> shift), exponent == 0 or highest != exponent
 
 
 @equation
-def _split(state: _State, planes: Bytes, tiles: Ints, count: int, to: int) -> None:
-    """Share `count` words among four planes; `tiles` says which of them need it."""
+def _split(state: _State, planes: Bytes, tiles: Ints, source: NDArray[Any], to: int) -> None:
+    """Share the words of `source` among four planes; `tiles` says which of them need it."""
+    count = len(source)
     four = (
         planes[0, to:] if tiles[0] == WRITTEN else state.waste,
         planes[1, to:] if tiles[1] == WRITTEN else state.waste,
@@ -122,6 +107,8 @@ def _split(state: _State, planes: Bytes, tiles: Ints, count: int, to: int) -> No
     )
     for at in range(0, count & -_HAND, _HAND):
         _deal(state.words, four, at)
+        prefetch(source, count + at)
+        prefetch(source, count + at + _HAND // 2)
     for at in range(count & -_HAND, count):
         for k in range(4):
             four[k][at] = state.words[at] >> 8 * k
@@ -143,7 +130,7 @@ def _add_to_tile(state: _State, column: int, source: NDArray[Any], to: int) -> b
             if tiles[k] != WRITTEN and (tiles[k] != byte or differing >> 8 * (k - first) & 0xFF):
                 planes[k, to - within : to], tiles[k] = tiles[k], WRITTEN
         if min(tiles[first], tiles[first + 1], tiles[first + 2], tiles[first + 3]) == WRITTEN:
-            _split(state, planes[first:], tiles[first:], len(source), to)
+            _split(state, planes[first:], tiles[first:], source, to)
     probe = min(_PROBE, len(source) - 1)
     state.changes[column, -1] += probe
     for k in range(len(planes)):
@@ -168,7 +155,8 @@ def _shuffle(state: _State, values: NDArray[Any], start: int, end: int, filled: 
 
 
 @kernel()
-def _write_out(data: Bytes, tiles: Ints) -> None:
+def write_out(data: Bytes, tiles: Ints) -> None:
+    """Give a plane the tiles that it lacks."""
     for tile, byte in enumerate(tiles):
         if byte != WRITTEN:
             data[tile * TILE : (tile + 1) * TILE] = byte
@@ -179,6 +167,7 @@ class Planes:
 
     def __init__(self, columns: int, length: int, kind: np.dtype[Any]) -> None:
         self.filled, self._kind, planes = 0, kind, max(kind.itemsize, 4)
+        self._word = np.dtype(f"u{kind.itemsize}")
         self._state = _State(
             np.empty((columns, planes, length), np.uint8),
             np.empty((columns, planes, -(-length // TILE)), np.int64),
@@ -186,7 +175,7 @@ class Planes:
             np.zeros((columns, planes + 1), np.int64),
             np.empty(TILE, np.uint32),
             np.empty(TILE, np.uint8),
-            np.array([np.inf if kind.kind == "f" else 0], kind),
+            np.array([np.inf if kind.kind == "f" else 0], kind).view(self._word),
         )
 
     def clear(self) -> None:
@@ -194,26 +183,21 @@ class Planes:
 
     def add(self, values: NDArray[Any], start: int, end: int) -> int | None:
         """Take `values[:, start:end]`. Returns a column with a value that is not finite, if any."""
-        column = _shuffle(self._state, values, start, end, self.filled)
+        column = _shuffle(self._state, values.view(self._word), start, end, self.filled)
         self.filled += end - start
         return None if column < 0 else column
 
-    def of(self, column: int) -> list[Plane]:
-        """The planes of a column's values so far."""
-        *changes, probed = self._state.changes[column].tolist()
-        planes = []
-        for k in range(self._kind.itemsize):
-            tiles = self._state.tiles[column, k, : -(-self.filled // TILE)]
-            kinds = set(tiles.tolist())
-            length = 1 if len(kinds) == 1 and WRITTEN not in kinds else self.filled
-            data = self._state.planes[column, k, :length]
-            planes.append(Plane(data, tiles, changes[k] / max(probed, 1)))
-        return planes
+    def chunks(self) -> list[Chunk]:
+        """Every column, once it is full."""
+        state, size = self._state, self._kind.itemsize
+        changes = state.changes[:, :size] / np.maximum(state.changes[:, -1:], 1)
+        return list(map(Chunk, state.planes[:, :size], state.tiles[:, :size], changes))
 
     def values(self) -> NDArray[Any]:
         """The values so far, a row for each column."""
         joined = np.empty((len(self._state.planes), self.filled, self._kind.itemsize), np.uint8)
-        for column, row in enumerate(joined):
-            for k, plane in enumerate(self.of(column)):
-                row[:, k] = plane.whole()
+        for row, (planes, tiles, _) in zip(joined, self.chunks(), strict=True):
+            for k, plane in enumerate(planes[:, : self.filled]):
+                write_out(plane, tiles[k, : -(-self.filled // TILE)])
+                row[:, k] = plane
         return joined.view(self._kind)[..., 0]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel, unsigned
 from simcore.core.types import Ints
-from simcore.results.planes import TILE, WRITTEN, Bytes, Plane
+from simcore.results.planes import TILE, WRITTEN, Bytes
 
 _LONGEST_COPY, _END = 258, 256
 # Bits in the code of each byte, of the block's end, and of each class of a copy's length.
@@ -48,7 +48,7 @@ _HEADER, _HEADER_BITS = _joined(
     *[(4, 3)] * 16,
     *(_NIBBLES[width] for width in [*_WIDTHS, 1, 1]),
 )
-_HEADER_BYTES = _HEADER.to_bytes(_HEADER_BITS // 8 + 1, "little")[:-1]
+_HEADER_BYTES = np.frombuffer(_HEADER.to_bytes(_HEADER_BITS // 8 + 1, "little")[:-1], np.uint8)
 _OPENING = _HEADER >> 8 * len(_HEADER_BYTES), _HEADER_BITS % 8
 # The block's end, and the three bits that start an empty stored one, which ends on a byte.
 _CLOSING = _joined(_CODES[_END], (0, 3))
@@ -59,12 +59,32 @@ _COPIES = [
 ]
 _LONGEST = _joined(_CODES[-1], (0, 1))
 _BYTE_CODES = np.array([code for code, _ in _CODES[:_END]])
-# By a run's length less one: the factor on its byte's code, the bits to add, and their number.
-# A copy is at least three long, so a short run repeats the byte.
-_RUNS = np.array(
-    [(_joined(*[(1, 9)] * count)[0], 0, 9 * count) for count in (1, 2, 3)]
-    + [(1, *_joined((0, 9), copy)) for copy in _COPIES[: _LONGEST_COPY - 3]]
-).T.copy()
+# Runs up to this long are looked up whole.
+_LONGEST_RUN = 6 * _LONGEST_COPY
+
+
+def _run(length: int) -> tuple[int, int, int]:
+    """The factor on the code of a run's byte, the bits to add to that, and their number."""
+    copies, rest = divmod(length - 1, _LONGEST_COPY)
+    # A copy is at least three long, so a short rest repeats the byte.
+    count, last = (rest + 1, []) if rest < 3 else (1, [_COPIES[rest - 3]])
+    bits = _joined((0, 9 * count), *last, *[_LONGEST] * copies)
+    return _joined(*[(1, 9)] * count)[0], *bits
+
+
+_FACTORS, _RESTS, _RUN_WIDTHS = (
+    np.array(column, kind)
+    for column, kind in zip(
+        zip((0, 0, 0), *map(_run, range(1, _LONGEST_RUN + 1)), strict=True),
+        ("i4", "i8", "i1"),
+        strict=True,
+    )
+)
+
+
+def _address(context: Any, builder: Any, array: Any, at: Any, kind: Any) -> Any:
+    start = context.make_array(types.uint8[::1])(context, builder, array).data
+    return builder.bitcast(builder.gep(start, [at]), kind.as_pointer())
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -72,81 +92,103 @@ def _differing(_: Any, data: Any, at: Any) -> Any:
     """Bit i says whether `data[at + i]` differs from the next; 65 bytes must be there."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = context.make_array(signature.args[0])(context, builder, values[0]).data
-        vector = ir.VectorType(ir.IntType(8), 64).as_pointer()
-        places = (builder.gep(start, [builder.add(values[1], values[1].type(k))]) for k in (0, 1))
-        these, following = (builder.load(builder.bitcast(p, vector), align=1) for p in places)
+        vector, first = ir.VectorType(ir.IntType(8), 64), values[1]
+        these, following = (
+            builder.load(_address(context, builder, values[0], place, vector), align=1)
+            for place in (first, builder.add(first, first.type(1)))
+        )
         return builder.bitcast(builder.icmp_unsigned("!=", these, following), ir.IntType(64))
 
     return types.int64(types.uint8[::1], types.int64), emit
 
 
-@equation
-def summed(low: int, high: int, byte: Any, count: int) -> tuple[int, int]:
-    """Adler-32's two sums after `count` more of one byte, before they are reduced."""
-    return low + byte * count, high + count * low + byte * (count * (count + 1) >> 1)
+@intrinsic  # type: ignore[untyped-decorator]
+def _ones(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(values[0])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _store(_: Any, out: Any, at: Any, word: Any) -> Any:
+    """Eight bytes, lowest first, at any place."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, *values[:2], values[2].type), align=1)
+        return context.get_dummy_value()
+
+    return types.none(types.uint8[::1], types.int64, types.int64), emit
 
 
 @equation
-def _put(out: NDArray[np.uint32], at: int, held: Bits, more: Bits) -> tuple[int, Bits]:
-    """Add up to 31 bits to those held, and move on if they fill a word."""
+def _put(out: Bytes, at: int, held: Bits, more: Bits) -> tuple[int, Bits]:
+    """Add up to 56 bits to those held, and move past the bytes that they fill."""
     value, width = held[0] | more[0] << held[1], held[1] + more[1]
-    out[unsigned(at)] = value
-    return at + (width >> 5), (value >> (width & 32), width & 31)
+    _store(out, at, value)
+    return at + (width >> 3), (value >> (width & 56), width & 7)
 
 
 @equation
-def _put_run(
-    out: NDArray[np.uint32], at: int, held: Bits, byte: Any, count: int
-) -> tuple[int, Bits]:
-    rest, copies = count - 1, 0
-    if rest >= _LONGEST_COPY:
-        copies, rest = divmod(rest, _LONGEST_COPY)
-    kind = unsigned(rest)
-    code = _BYTE_CODES[unsigned(byte)] * _RUNS[0, kind] | _RUNS[1, kind]
-    at, held = _put(out, at, held, (code, _RUNS[2, kind]))
+def _put_run(out: Bytes, at: int, held: Bits, byte: Any, count: int) -> tuple[int, Bits]:
+    copies = 0
+    if count > _LONGEST_RUN:
+        copies = (count - 1) // _LONGEST_COPY
+    kind = unsigned(count - copies * _LONGEST_COPY)
+    code = _BYTE_CODES[unsigned(byte)] * _FACTORS[kind] | _RESTS[kind]
+    at, held = _put(out, at, held, (code, np.int64(_RUN_WIDTHS[kind])))
     for _ in range(copies):
         at, held = _put(out, at, held, _LONGEST)
     return at, held
 
 
 @equation
-def _run_ends(data: Bytes, first: int, stop: int) -> Any:
-    """Bit i says whether a run ends with `data[first + i]`; one ends at `stop`."""
-    if first + 64 < len(data):
-        return _differing(data, first) | (first + 64 == stop) << 63
-    ends = 0
-    for i in range(first, stop):
-        ends |= (i + 1 == stop or data[i] != data[i + 1]) << i - first
-    return ends
+def _changes(data: Bytes, first: int) -> Any:
+    """`_differing`, also where fewer bytes are left."""
+    lacking = first + 65 - len(data)
+    if lacking <= 0:
+        return _differing(data, first)
+    if lacking <= first:
+        return _differing(data, first - lacking) >> lacking & ~(-1 << 64 - lacking)
+    bits = 0
+    for i in range(first, len(data) - 1):
+        bits |= (data[i] != data[i + 1]) << i - first
+    return bits
 
 
-@kernel()
-def _encode(
-    data: Bytes, tiles: Ints, low: int, high: int, out: NDArray[np.uint32]
-) -> tuple[int, int, int]:
-    """Returns the bytes written, and the checksum's sums."""
-    at, held, start = 0, _OPENING, 0
+@equation
+def _find_ends(data: Bytes, ends: NDArray[np.int32]) -> int:
+    """List the last byte of each run in a tile, and count them."""
+    count = 0
+    for first in range(0, len(data) - 1, 64):
+        bits = _changes(data, first)
+        at, count = count, count + _ones(bits)
+        # Some at a time and past the last, since a branch on each would often be guessed wrong.
+        while True:
+            for k in range(4):
+                ends[unsigned(at + k)], bits = first + trailing_zeros(bits), bits & bits - 1
+            at += 4
+            if at >= count:
+                break
+    ends[count] = len(data) - 1
+    return count + 1
+
+
+@kernel(inner=True)
+def put_runs(data: Bytes, tiles: Ints, ends: NDArray[np.int32], out: Bytes, at: int) -> int:
+    """Write a plane at `out[at]` as blocks that end on a byte, and return where they end."""
+    for k in range(len(_HEADER_BYTES)):
+        out[at + k] = _HEADER_BYTES[k]
+    at, held, start = at + len(_HEADER_BYTES), _OPENING, 0
     for tile, byte in enumerate(tiles):
         stop = min((tile + 1) * TILE, len(data))
         if byte == WRITTEN:
-            for first in range(start, stop, 64):
-                ends = _run_ends(data, first, stop)
-                while ends:
-                    end, ends = first + trailing_zeros(ends) + 1, ends & ends - 1
-                    found = np.int64(data[unsigned(start)])
-                    low, high = summed(low, high, found, end - start)
-                    (at, held), start = _put_run(out, at, held, found, end - start), end
+            own, before = data[start:stop], -1
+            for run in range(_find_ends(own, ends)):
+                last = np.int64(ends[run])
+                (at, held), before = (
+                    _put_run(out, at, held, own[unsigned(last)], last - before),
+                    last,
+                )
+            start = stop
         elif stop == len(data) or tiles[tile + 1] != byte:
-            low, high = summed(low, high, byte, stop - start)
             (at, held), start = _put_run(out, at, held, byte, stop - start), stop
     at, held = _put(out, at, held, _CLOSING)
-    out[at] = held[0]
-    return 4 * at + (held[1] + 7 >> 3), low, high
-
-
-def deflate_runs(plane: Plane, low: int, high: int) -> tuple[list[Any], int, int]:
-    """The parts of blocks that end on a byte, and the checksum's sums after the plane."""
-    out = np.empty(len(plane.data) * 9 // 32 + 4, np.uint32)
-    size, low, high = _encode(plane.data, plane.tiles, low, high, out)
-    return [_HEADER_BYTES, out.view(np.uint8)[:size].data, b"\x00\x00\xff\xff"], low, high
+    return _put(out, at, held, (0xFFFF0000 << (-held[1] & 7), 32 + (-held[1] & 7)))[0]

@@ -123,7 +123,7 @@ class Workspace:
                         source.seek(offset)
                         chunk = source.read(size)
                         zlib.decompress(chunk)  # checks its checksum
-                        stream.write_chunk(chunk)
+                        stream.write_chunk(memoryview(chunk))
                     stream.append(saved[f"pending{index}"])
             state = [saved[f"state{index}"] for index in range(header["arrays"])]
         self.checkpoint(state)

@@ -1,7 +1,6 @@
 """Streaming a campaign into its HDF5 file."""
 
 import contextlib
-import itertools
 import json
 import math
 import shutil
@@ -22,22 +21,14 @@ from simcore.physics.constants import DAY_S
 from simcore.physics.special import as_float
 from simcore.results.chunks import Stream
 from simcore.results.deflate import FILTERS
-from simcore.results.format import (
-    CODES,
-    FORMAT_NAME,
-    FORMAT_VERSION,
-    INDEX_COLUMNS,
-    SERIES,
-    TABLES,
-    UNITS,
-)
+from simcore.results.format import FORMAT_NAME, FORMAT_VERSION, SERIES, TABLES
 from simcore.results.guarded import GuardedFile
-from simcore.results.netcdf import attach, bare_dimension, coordinate
+from simcore.results.netcdf import attach, coordinate
+from simcore.results.tables import Rows, Table, column_attributes
 from simcore.terrain.horizon import Route
 
 #: A series' name, and its index along each dimension after time.
 Column = tuple[str, tuple[int, ...]]
-Rows = Mapping[str, NDArray[Any]]
 
 MAX_VALUES = 10**11
 # Campaigns need 0.5 to 2 bytes a value once compressed.
@@ -46,7 +37,6 @@ _BUFFER_VALUES = 2**23
 # Long chunks cost the fewest calls, but take memory, and the last is compressed with nothing else
 # left to do. So a chunk holds this much of the campaign, within these numbers of records.
 _CHUNK_S, _SHORT_RECORDS, _CHUNK_RECORDS = 64 * DAY_S, 2**16, 500_000
-_CHUNK_ROWS = 2**12
 
 
 @dataclass(frozen=True)
@@ -61,6 +51,9 @@ class Layout:
     routes: Sequence[Route]
     #: The columns of a group arrive together.
     groups: list[list[Column]]
+    days: int
+    #: What is known at the start, for `meta`.
+    documents: Mapping[str, Any]
 
 
 def check_size(target: Path, records: int, columns: int, resume: bool) -> None:
@@ -116,15 +109,21 @@ class Writer:
             Stream(self._raw, [(datasets[name], index) for name, index in group])
             for group in layout.groups
         ]
-        self._columns: dict[str, list[h5py.Dataset]] = {}
-        self._tables: dict[str, list[Stream]] = {}
-        for table, names in TABLES.items():
-            group = file.create_group(table)
-            self._columns[table] = [_table_column(group, name) for name in names]
-            self._tables[table] = [Stream(self._raw, [(each, ())]) for each in self._columns[table]]
+        self._tables = {
+            name: Table(self._raw, file.create_group(name), columns)
+            for name, columns in TABLES.items()
+        }
         for index, route in enumerate(layout.routes):
             _write_route(file.create_group(f"horizons/{index}"), layout.sites[index], route)
-        self.streams = [self._time, *self._series, *itertools.chain(*self._tables.values())]
+        days = np.arange(layout.days)
+        day = coordinate(file, "day", days, long_name="days of 86,400 s from the start")
+        self._daily = file.create_dataset("daily_energy_wh", (len(days), len(layout.sites)), "f8")
+        attach(self._daily, [day, axes["site"]], units="W h")
+        for name, document in layout.documents.items():
+            _write_document(file, name, document)
+        file.attrs.update(Conventions="CF-1.10", start=layout.start, record_s=layout.record_s)
+        tables = (stream for table in self._tables.values() for stream in table.streams)
+        self.streams = [self._time, *self._series, *tables]
 
     def append_series(self, *groups: tuple[NDArray[Any], range]) -> None:
         """The next records of each group: a row for each of its columns, and the part to take."""
@@ -137,8 +136,7 @@ class Writer:
         self._time.append(time_s)
 
     def append_rows(self, table: str, rows: Rows) -> None:
-        for name, stream in zip(TABLES[table], self._tables[table], strict=True):
-            stream.append(rows[name][None])
+        self._tables[table].append(rows)
 
     def sync(self) -> None:
         """Put every written chunk on disk."""
@@ -149,25 +147,13 @@ class Writer:
         """Raise the failure of any write so far."""
         self._raw.check()
 
-    def finish(self, daily_wh: Floats, documents: Mapping[str, Any]) -> None:
-        """Add what is known only at the end; `documents` become JSON text."""
-        file, layout = self._file, self._layout
-        for stream in self.streams:
-            stream.close()
-        day = coordinate(
-            file, "day", np.arange(len(daily_wh)), long_name="days of 86,400 s from the start"
-        )
-        attach(
-            file.create_dataset("daily_energy_wh", data=daily_wh), [day, file["site"]], units="W h"
-        )
-        for table, columns in self._columns.items():
-            row = bare_dimension(file[table], "row", len(columns[0]))
-            for column in columns:
-                attach(column, [row])
-        for name, document in documents.items():
-            text = json.dumps(document, allow_nan=False, ensure_ascii=False)
-            file.create_dataset(f"meta/{name}", data=text, dtype=h5py.string_dtype())
-        file.attrs.update(Conventions="CF-1.10", start=layout.start, record_s=layout.record_s)
+    def finish(self, daily_wh: Floats, summary: Mapping[str, Any]) -> None:
+        """Add what is known only at the end. No other thread has work left, so it is little."""
+        file = self._file
+        for part in (self._time, *self._series, *self._tables.values()):
+            part.close()
+        self._daily[...] = daily_wh
+        _write_document(file, "summary", summary)
         file.attrs.update(format=FORMAT_NAME, format_version=FORMAT_VERSION)
         file.close()
         self._raw.check()
@@ -203,23 +189,9 @@ def _series(
     return dataset
 
 
-def _table_column(group: h5py.Group, name: str) -> h5py.Dataset:
-    kind = "i2" if name in INDEX_COLUMNS else "f8" if name.endswith(("_s", "_wh")) else "f4"
-    growing = {"maxshape": (None,), "chunks": (_CHUNK_ROWS,)}
-    dataset = group.create_dataset(name, (0,), kind, **growing, **FILTERS)
-    dataset.attrs.update(_column_attributes(name))
-    return dataset
-
-
-def _column_attributes(name: str) -> dict[str, Any]:
-    if name in CODES:
-        return {
-            "flag_values": np.arange(len(CODES[name]), dtype="i2"),
-            "flag_meanings": " ".join(CODES[name]),
-        }
-    if name in INDEX_COLUMNS:
-        return {"long_name": f"index into /{name}"}
-    return {"units": next(units for end, units in UNITS.items() if name.endswith(end))}
+def _write_document(file: h5py.File, name: str, document: Any) -> None:
+    text = json.dumps(document, allow_nan=False, ensure_ascii=False)
+    file.create_dataset(f"meta/{name}", data=text, dtype=h5py.string_dtype())
 
 
 def _write_route(group: h5py.Group, site: str, route: Route) -> None:
@@ -235,4 +207,4 @@ def _write_route(group: h5py.Group, site: str, route: Route) -> None:
     )
     for name in ("lat_deg", "lon_deg", "ground_m", "mast_m"):
         values = [float(getattr(horizon, name)) for horizon in route.horizons]
-        attach(group.create_dataset(name, data=values), [start], **_column_attributes(name))
+        attach(group.create_dataset(name, data=values), [start], **column_attributes(name))

@@ -3,13 +3,16 @@
 import zlib
 from itertools import pairwise
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simcore.results.deflate import compress
-from simcore.results.planes import TILE, WRITTEN, Plane, Planes
+from simcore.results.chunks import Stream
+from simcore.results.deflate import FILTERS, compress
+from simcore.results.guarded import GuardedFile
+from simcore.results.planes import TILE, WRITTEN, Chunk, Planes
 
 SHAPES = {
     "constant": lambda count: np.full(count, -3.0),
@@ -23,7 +26,7 @@ SHAPES = {
 def packed(values):
     planes = Planes(1, len(values), values.dtype)
     assert planes.add(values[None], 0, len(values)) is None
-    return compress(planes.of(0), len(values))
+    return compress(*planes.chunks())
 
 
 def shuffled(values):
@@ -46,13 +49,13 @@ def test_it_is_nearly_as_small_as_zlib_makes_it(shape):
 
 def check_as_runs(data):
     """A plane that is said never to change is taken run by run, whatever it holds."""
-    tiles = np.full(-(-len(data) // TILE), WRITTEN)
-    stream = compress([Plane(data, tiles, 0.0)] * 4, len(data))
+    tiles = np.full((4, -(-len(data) // TILE)), WRITTEN)
+    stream = compress(Chunk(np.tile(data, (4, 1)), tiles, np.zeros(4)))
     assert zlib.decompress(stream) == data.tobytes() * 4
 
 
 def test_runs_of_every_length_and_byte():
-    lengths = np.arange(1, 1100)
+    lengths = np.arange(1, 1900)
     check_as_runs(np.repeat((lengths % 256).astype("u1"), lengths))
 
 
@@ -71,13 +74,13 @@ def test_any_runs(runs):
 
 @given(st.lists(st.integers(0, 20000), max_size=5), st.sampled_from(["f4", "f8"]))
 def test_columns_may_arrive_in_any_parts(cuts, kind):
-    values = np.array([make(20000) for make in SHAPES.values()])
+    values = np.array([make(20000) for make in SHAPES.values()]).astype(kind)
     planes, edges = Planes(len(values), 20000, np.dtype(kind)), sorted({0, *cuts, 20000})
     planes.add(values[::-1].copy(), 0, 20000)
     planes.clear()
     for start, end in pairwise(edges):
         planes.add(values, start, end)
-        np.testing.assert_array_equal(planes.values(), values[:, :end].astype(kind))
+        np.testing.assert_array_equal(planes.values(), values[:, :end])
 
 
 NEAR_TILES = st.builds(lambda k, off: k * TILE + off, st.integers(1, 5), st.integers(-2, 2))
@@ -98,14 +101,17 @@ def test_jumps_and_parts_at_the_edges_of_tiles(jumps, cuts, count, kind):
     planes.clear()
     for start, end in pairwise(sorted({0, count, *(cut for cut in cuts if cut < count)})):
         planes.add(values, start, end)
-    assert zlib.decompress(compress(planes.of(0), count)) == shuffled(values[0])
+    assert zlib.decompress(compress(*planes.chunks())) == shuffled(values[0])
 
 
 @pytest.mark.parametrize(
     ("kind", "value"), [("f4", np.nan), ("f4", -np.inf), ("f4", 1e39), ("f8", np.nan)]
 )
 @pytest.mark.parametrize("at", [0, 37, 4999])
-def test_what_would_not_be_finite_in_the_file_is_found(kind, value, at):
+def test_what_would_not_be_finite_in_the_file_is_refused(tmp_path, kind, value, at):
     values = np.ones((3, 5000))
     values[1, at] = value
-    assert Planes(3, 5000, np.dtype(kind)).add(values, 0, 5000) == 1
+    with GuardedFile(tmp_path / "a.h5") as raw, h5py.File(raw, "w") as file:
+        made = [file.create_dataset(k, (5000,), kind, chunks=(5000,), **FILTERS) for k in "abc"]
+        with pytest.raises(FloatingPointError, match="/b got"):
+            Stream(raw, [(dataset, ()) for dataset in made]).append(values)

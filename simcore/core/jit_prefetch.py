@@ -1,0 +1,25 @@
+"""Asking for memory before a kernel needs it."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_BYTES, _I32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, values: Any, at: Any) -> Any:
+    """Start `values[at]` on its way to the core's second cache; `at` may lie past the end."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        data = context.make_array(values)(context, builder, given[0]).data
+        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _I32, _I32, _I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(data, [given[1]]), _BYTES)
+        builder.call(function, [address, _I32(0), _I32(2), _I32(1)])
+        return context.get_dummy_value()
+
+    return types.none(values, types.int64), emit
