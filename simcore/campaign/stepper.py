@@ -11,6 +11,7 @@ from simcore.campaign.ledger import Ledger
 from simcore.campaign.series import Series, first_at_or_after, no_rows
 from simcore.campaign.setup import Setup, Span
 from simcore.campaign.tables import log_tables
+from simcore.core.memory import aligned
 from simcore.core.types import Floats, Records, Singles
 from simcore.engine.ahead import Ahead
 from simcore.engine.record import Tape
@@ -135,7 +136,7 @@ class Stepper:
         try:
             values = self._spare_blocks.pop()
         except IndexError:
-            values = np.empty((self._batch_steps // BLOCK, self.ahead_links, 2, BLOCK))
+            values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2, length=BLOCK)
         batch.ahead = self._new_ahead(batch, values)
         self._advance(batch, batch.ahead, self._blank, stepping=False)
 
@@ -143,8 +144,8 @@ class Stepper:
         clock, span, done = self.state.clock[0], batch.span, False
         if batch.start_s == span.start_s:
             clock["next_event"], self.event_j = 0, np.zeros(len(span.events.time_s))
-        shape = (len(self.carry), self._batch_steps // self._stride + 2)
-        values = self._spare_tapes.pop() if self._spare_tapes else np.empty(shape, np.float32)
+        shape = (len(self.carry), self._batch_steps // self._stride + 2 + 15 & -16)
+        values = self._spare_tapes.pop() if self._spare_tapes else aligned(shape, np.float32)
         origin = batch.first_step // self._stride
         batch.tape = tape = self._blank._replace(values=values, first_record=origin)
         first = int(clock["step"]) // self._stride - origin

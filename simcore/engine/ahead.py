@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.core.jit_prefetch import prefetch
+from simcore.core.memory import prefetch
 from simcore.core.types import Floats, Ints
 from simcore.engine.beam import fill_link
 from simcore.engine.lanes import WIDTH

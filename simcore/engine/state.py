@@ -1,10 +1,10 @@
 """Everything that changes while a campaign runs. It is all arrays, so a checkpoint is a copy."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from simcore.core.memory import aligned
 from simcore.core.types import Floats, Records
 from simcore.engine.params import Laser, Plant, Reason
 
@@ -88,11 +88,8 @@ class Work(NamedTuple):
 
 
 def new_rows(*shape: int, length: int = _ROW) -> Floats:
-    """Rows of a block, or at least `length`. They start on cache lines, for whole vectors."""
-    length = length + 7 & -8
-    size = math.prod(shape) * length
-    memory = np.zeros(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][:size].reshape(*shape, length)
+    """Rows of a block, or at least `length`, that each start on a line of the cache."""
+    return aligned((*shape, length + 7 & -8), float)
 
 
 def new_scratch() -> Floats:

@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.core.jit_prefetch import prefetch
+from simcore.core.memory import aligned, prefetch
 from simcore.core.types import Floats, Ints
 
 Bytes = NDArray[np.uint8]
@@ -38,7 +38,7 @@ class _State(NamedTuple):
     planes: Bytes
     tiles: Ints
     changes: Ints
-    #: A tile's values as they are stored, or half of each.
+    #: Four bytes of each of a tile's values, if that is not their size.
     words: NDArray[np.uint32]
     #: Where the bytes of tiles that do not vary are thrown.
     waste: Bytes
@@ -81,24 +81,21 @@ def _deal(_: Any, words: Any, planes: Any, at: Any) -> Any:
 
 
 @equation
-def _narrow(state: _State, source: NDArray[Any], k: int) -> tuple[Any, bool]:
-    """Fill `words` from byte `k` on. Returns their bits that vary, and whether all is finite."""
-    words, first, exponent = state.words, source[0], state.exponent[0]
+def _survey(source: NDArray[Any], exponent: Any) -> tuple[Any, bool]:
+    """The bits that vary among some words, and whether all are finite."""
     # Constants of the narrowest types, or the vectors would hold half as much.
-    narrow = type(first)
-    shift = 8 * k if narrow(2**32) else 0
+    first, narrow = source[0], type(exponent)
     differing, highest = narrow(0), narrow(0)
     for i in range(len(source)):
         word = source[i]
         differing, highest = narrow(differing | word ^ first), max(highest, narrow(word & exponent))
-        words[i] = word >> shift
-    return np.uint32(differing >> shift), exponent == 0 or highest != exponent
+    return differing, exponent == 0 or highest != exponent
 
 
 @equation
-def _split(state: _State, planes: Bytes, tiles: Ints, source: NDArray[Any], to: int) -> None:
-    """Share the words of `source` among four planes; `tiles` says which of them need it."""
-    count = len(source)
+def _split(state: _State, planes: Bytes, tiles: Ints, words: NDArray[np.uint32], to: int) -> None:
+    """Share words among four planes; `tiles` says which of them need it."""
+    count = len(words)
     four = (
         planes[0, to:] if tiles[0] == WRITTEN else state.waste,
         planes[1, to:] if tiles[1] == WRITTEN else state.waste,
@@ -106,12 +103,12 @@ def _split(state: _State, planes: Bytes, tiles: Ints, source: NDArray[Any], to: 
         planes[3, to:] if tiles[3] == WRITTEN else state.waste,
     )
     for at in range(0, count & -_HAND, _HAND):
-        _deal(state.words, four, at)
-        prefetch(source, count + at)
-        prefetch(source, count + at + _HAND // 2)
+        _deal(words, four, at)
+        prefetch(words, count + at)
+        prefetch(words, count + at + _HAND // 2)
     for at in range(count & -_HAND, count):
         for k in range(4):
-            four[k][at] = state.words[at] >> 8 * k
+            four[k][at] = words[at] >> 8 * k
 
 
 @equation
@@ -119,18 +116,24 @@ def _add_to_tile(state: _State, column: int, source: NDArray[Any], to: int) -> b
     """Put `source` at `to`, all within one tile. Says whether it was finite."""
     tile, within = divmod(to, TILE)
     planes, tiles = state.planes[column], state.tiles[column, :, tile]
+    differing, finite = _survey(source, state.exponent[0])
+    if not finite:
+        return False
+    for k in range(len(planes)):
+        byte = np.int64(source[0]) >> 8 * k & 0xFF
+        if within == 0:
+            tiles[k] = byte
+        if tiles[k] != WRITTEN and (tiles[k] != byte or np.int64(differing) >> 8 * k & 0xFF):
+            planes[k, to - within : to], tiles[k] = tiles[k], WRITTEN
     for first in range(0, len(planes), 4):
-        differing, finite = _narrow(state, source, first)
-        if not finite:
-            return False
-        for k in range(first, first + 4):
-            byte = np.int64(state.words[0] >> 8 * (k - first) & 0xFF)
-            if within == 0:
-                tiles[k] = byte
-            if tiles[k] != WRITTEN and (tiles[k] != byte or differing >> 8 * (k - first) & 0xFF):
-                planes[k, to - within : to], tiles[k] = tiles[k], WRITTEN
         if min(tiles[first], tiles[first + 1], tiles[first + 2], tiles[first + 3]) == WRITTEN:
-            _split(state, planes[first:], tiles[first:], source, to)
+            if source.itemsize == 4:
+                words = source.view(np.uint32)
+            else:
+                words = state.words[: len(source)]
+                for i in range(len(source)):
+                    words[i] = np.int64(source[i]) >> 8 * first
+            _split(state, planes[first:], tiles[first:], words, to)
     probe = min(_PROBE, len(source) - 1)
     state.changes[column, -1] += probe
     for k in range(len(planes)):
@@ -169,12 +172,12 @@ class Planes:
         self.filled, self._kind, planes = 0, kind, max(kind.itemsize, 4)
         self._word = np.dtype(f"u{kind.itemsize}")
         self._state = _State(
-            np.empty((columns, planes, length), np.uint8),
+            aligned((columns, planes, length), np.uint8),
             np.empty((columns, planes, -(-length // TILE)), np.int64),
             # After the planes comes the number of values that were probed.
             np.zeros((columns, planes + 1), np.int64),
             np.empty(TILE, np.uint32),
-            np.empty(TILE, np.uint8),
+            aligned((TILE,), np.uint8),
             np.array([np.inf if kind.kind == "f" else 0], kind).view(self._word),
         )
 

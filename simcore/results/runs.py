@@ -127,25 +127,17 @@ def _put(out: Bytes, at: int, held: Bits, more: Bits) -> tuple[int, Bits]:
 
 
 @equation
-def _put_run(out: Bytes, at: int, held: Bits, byte: Any, count: int) -> tuple[int, Bits]:
-    copies = 0
-    if count > _LONGEST_RUN:
-        copies = (count - 1) // _LONGEST_COPY
-    kind = unsigned(count - copies * _LONGEST_COPY)
-    code = _BYTE_CODES[unsigned(byte)] * _FACTORS[kind] | _RESTS[kind]
-    at, held = _put(out, at, held, (code, np.int64(_RUN_WIDTHS[kind])))
-    for _ in range(copies):
-        at, held = _put(out, at, held, _LONGEST)
-    return at, held
+def _run_bits(byte: Any, count: int) -> Bits:
+    """A run of at most `_LONGEST_RUN`; one of no length takes no bits."""
+    code = _BYTE_CODES[unsigned(byte)] * _FACTORS[unsigned(count)] | _RESTS[unsigned(count)]
+    return code, np.int64(_RUN_WIDTHS[unsigned(count)])
 
 
 @equation
-def _changes(data: Bytes, first: int) -> Any:
-    """`_differing`, also where fewer bytes are left."""
+def _last_changes(data: Bytes, first: int) -> Any:
+    """`_differing`, where fewer bytes are left."""
     lacking = first + 65 - len(data)
-    if lacking <= 0:
-        return _differing(data, first)
-    if lacking <= first:
+    if lacking <= min(first, 63):
         return _differing(data, first - lacking) >> lacking & ~(-1 << 64 - lacking)
     bits = 0
     for i in range(first, len(data) - 1):
@@ -154,21 +146,39 @@ def _changes(data: Bytes, first: int) -> Any:
 
 
 @equation
+def _list(ends: NDArray[np.int32], at: int, first: int, bits: int) -> int:
+    """Add the places of the bits that are set, and return the list's new length."""
+    count = at + _ones(bits)
+    # Some at a time and past the last, since a branch on each would often be guessed wrong.
+    while at < count:
+        for k in range(4):
+            ends[unsigned(at + k)], bits = first + trailing_zeros(bits), bits & bits - 1
+        at += 4
+    return int(count)
+
+
+@equation
 def _find_ends(data: Bytes, ends: NDArray[np.int32]) -> int:
-    """List the last byte of each run in a tile, and count them."""
-    count = 0
-    for first in range(0, len(data) - 1, 64):
-        bits = _changes(data, first)
-        at, count = count, count + _ones(bits)
-        # Some at a time and past the last, since a branch on each would often be guessed wrong.
-        while True:
-            for k in range(4):
-                ends[unsigned(at + k)], bits = first + trailing_zeros(bits), bits & bits - 1
-            at += 4
-            if at >= count:
-                break
-    ends[count] = len(data) - 1
-    return count + 1
+    """List the last byte of each run in a tile, and count them. Long runs are cut."""
+    count, last, due = 0, len(data) - 1, _LONGEST_RUN - 128
+    for window in range(last >> 6):
+        first = 64 * window
+        bits = _differing(data, first) | (first > due)
+        if bits:
+            count, due = _list(ends, count, first, bits), first + _LONGEST_RUN - 192
+    return _list(ends, count, last & -64, _last_changes(data, last & -64) | 1 << (last & 63))
+
+
+@equation
+def _put_tile(
+    data: Bytes, ends: NDArray[np.int32], out: Bytes, at: int, held: Bits
+) -> tuple[int, Bits]:
+    before = -1
+    for run in range(_find_ends(data, ends)):
+        last = np.int64(ends[unsigned(run)])
+        at, held = _put(out, at, held, _run_bits(data[unsigned(last)], last - before))
+        before = last
+    return at, held
 
 
 @kernel(inner=True)
@@ -180,15 +190,11 @@ def put_runs(data: Bytes, tiles: Ints, ends: NDArray[np.int32], out: Bytes, at: 
     for tile, byte in enumerate(tiles):
         stop = min((tile + 1) * TILE, len(data))
         if byte == WRITTEN:
-            own, before = data[start:stop], -1
-            for run in range(_find_ends(own, ends)):
-                last = np.int64(ends[run])
-                (at, held), before = (
-                    _put_run(out, at, held, own[unsigned(last)], last - before),
-                    last,
-                )
-            start = stop
+            (at, held), start = _put_tile(data[start:stop], ends, out, at, held), stop
         elif stop == len(data) or tiles[tile + 1] != byte:
-            (at, held), start = _put_run(out, at, held, byte, stop - start), stop
+            copies, rest = divmod(stop - start - 1, _LONGEST_COPY)
+            (at, held), start = _put(out, at, held, _run_bits(byte, rest + 1)), stop
+            for _ in range(copies):
+                at, held = _put(out, at, held, _LONGEST)
     at, held = _put(out, at, held, _CLOSING)
     return _put(out, at, held, (0xFFFF0000 << (-held[1] & 7), 32 + (-held[1] & 7)))[0]

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from simcore.core.errors import InputError
 from simcore.core.jit import kernel
+from simcore.core.memory import LINE
 from simcore.core.threads import Share, in_turn
 from simcore.core.types import Floats
 from simcore.physics.constants import DAY_S
@@ -33,7 +34,7 @@ Column = tuple[str, tuple[int, ...]]
 MAX_VALUES = 10**11
 # Campaigns need 0.5 to 2 bytes a value once compressed.
 _BYTES_PER_VALUE = 1.0
-_BUFFER_VALUES = 2**23
+_BUFFER_VALUES, _TIMES_AT_ONCE = 2**23, 2**16
 # Long chunks cost the fewest calls, but take memory, and the last is compressed with nothing else
 # left to do. So a chunk holds this much of the campaign, within these numbers of records.
 _CHUNK_S, _SHORT_RECORDS, _CHUNK_RECORDS = 64 * DAY_S, 2**16, 500_000
@@ -98,6 +99,7 @@ class Writer:
         longest = min(wanted, _CHUNK_RECORDS, max(_BUFFER_VALUES // len(columns), 256))
         # Of equal length, so that the last is not mostly padding.
         chunk = math.ceil(layout.records / math.ceil(layout.records / longest))
+        chunk = min(chunk + -chunk % LINE, layout.records)
         axes = {
             "time": _time_axis(file, layout, chunk),
             "site": coordinate(file, "site", layout.sites),
@@ -131,9 +133,10 @@ class Writer:
         for stream, (values, part) in zip(self._series, groups, strict=True):
             stream.append(values, part, self.share)
         first, end = len(self._time), len(self._series[0])
-        time_s = np.empty((1, end - first))
-        _fill_times(time_s[0], first, self._layout.record_s)
-        self._time.append(time_s)
+        if end - first >= _TIMES_AT_ONCE or end == self._layout.records:
+            time_s = np.empty((1, end - first))
+            _fill_times(time_s[0], first, self._layout.record_s)
+            self._time.append(time_s)
 
     def append_rows(self, table: str, rows: Rows) -> None:
         self._tables[table].append(rows)

@@ -1,13 +1,25 @@
-"""Asking for memory before a kernel needs it."""
+"""Keeping kernels from waiting for memory."""
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
 
+#: Bytes in a line of the cache.
+LINE = 64
 _BYTES, _I32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+
+
+def aligned(shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
+    """Zeros that start on a line of the cache, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    memory = np.zeros(size + LINE, np.uint8)
+    return memory[-memory.ctypes.data % LINE :][:size].view(kind).reshape(shape)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
