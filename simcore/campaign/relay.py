@@ -15,20 +15,24 @@ from simcore.campaign.stepper import Stepper
 # checkpoint to wait for and for memory to keep.
 _BATCHES, _FEWEST_BATCHES, _VALUES, _SPANS = 48, 4, 2**23, 4
 #: Capture is worked out at most this many batches before the scan, by a thread that is idle.
-#: A third gains only 2 % in speed, and each holds 8 MB.
-_AHEAD_BATCHES, _AHEAD_RANK = 2, Rank.OPTIONAL
+#: Each holds 8 MB.
+_AHEAD_BATCHES, _AHEAD_RANK = 3, Rank.OPTIONAL
 
 
 class Relay:
-    """It goes on from where the stepper stands now."""
+    """It goes on from where the stepper stands now. `spare` if a thread has no scan of its own."""
 
-    def __init__(self, stepper: Stepper, crew: Crew) -> None:
+    def __init__(self, stepper: Stepper, crew: Crew, spare: bool) -> None:
         self._stepper, self._crew, self._from_s = stepper, crew, stepper.time_s
         most = min(_BATCHES // len(stepper.state.sites), _VALUES // (stepper.batch_values + 1))
         self._most = max(most, _FEWEST_BATCHES) if crew.threads > 1 else 1
         self._scans: deque[Task[None] | None] = deque([None] * _AHEAD_BATCHES, _AHEAD_BATCHES)
         self._writes: deque[Task[None]] = deque()
         self._span_ends: deque[Task[None]] = deque()
+        left_s = stepper.setup.geometry.duration_s - self._from_s
+        self._looks_ahead = spare and stepper.ahead_links > 0 and left_s > stepper.batch_s
+        for _ in range(_AHEAD_BATCHES if self._looks_ahead else 0):
+            crew.add(stepper.make_room_ahead, Rank.USUAL)
 
     def through(self, span: Span) -> Iterator[float]:
         """Hand over the span's batches as there is room, yielding the time at which each ends."""
@@ -39,7 +43,7 @@ class Relay:
             if len(writes) == self._most:
                 crew.wait(writes.popleft())
             ahead = None
-            if stepper.ahead_links and crew.threads > 1:
+            if self._looks_ahead:
                 ahead = crew.add(partial(stepper.look_ahead, batch), _AHEAD_RANK, [scans[0]])
             scans.append(crew.add(partial(stepper.scan, batch), Rank.URGENT, [scans[-1], ahead]))
             sample = crew.add(partial(stepper.sample, batch), Rank.USUAL, [scans[-1]])

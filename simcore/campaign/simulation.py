@@ -49,7 +49,7 @@ class Simulation:
     def steps(self) -> Iterator[float]:
         """Run to the end, yielding the fraction done wherever a snapshot may be taken."""
         geometry, crew, steppers = self.setup.geometry, self.crew, self.steppers
-        relays = [Relay(stepper, crew) for stepper in steppers]
+        relays = [Relay(stepper, crew, crew.threads > len(steppers)) for stepper in steppers]
         from_s = min(stepper.time_s for stepper in steppers)
         left = [k for k in range(geometry.spans) if geometry.bounds_s(k)[1] > from_s]
         coming, batches = self._prepare(left[0]) if left else [], 0

@@ -21,7 +21,7 @@ from simcore.results.writer import Writer
 
 #: Blocks in a batch of one link, at most. Energies do not depend on it.
 BATCH_BLOCKS = 512
-_BATCH_VALUES = 2**20
+_BATCH_VALUES = 2**19
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
 
@@ -76,6 +76,7 @@ class Stepper:
         fitting = _BATCH_VALUES * self._stride // (BLOCK * max(columns, 1))
         blocks = min(fitting if series else BATCH_BLOCKS, BATCH_BLOCKS // min(links, _AHEAD_LINKS))
         self._batch_steps = BLOCK * max(blocks, 1)
+        self.batch_s = self._batch_steps * self._step_s
         #: How many a batch records.
         self.batch_values = columns * self._batch_steps // self._stride
         # A scan that finds nothing worked out does each block as it goes, while that is cached.
@@ -131,12 +132,18 @@ class Stepper:
         last = stepping and batch.end_s == self.setup.geometry.duration_s
         return advance(*inputs, self.state, self._work, tape, logs, batch.end_s, last, stepping)
 
+    def make_room_ahead(self) -> None:
+        """Memory for one more `look_ahead`. It is slow on first use, which the scan cannot await."""
+        values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2, length=BLOCK)
+        values.fill(0.0)
+        self._spare_blocks.append(values)
+
     def look_ahead(self, batch: Batch) -> None:
         """Spare the scan its stateless part. This changes no state, and need not be called."""
         try:
             values = self._spare_blocks.pop()
         except IndexError:
-            values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2, length=BLOCK)
+            return
         batch.ahead = self._new_ahead(batch, values)
         self._advance(batch, batch.ahead, self._blank, stepping=False)
 

@@ -1,5 +1,6 @@
 """Columns that are filled value by value, and written a compressed chunk at a time."""
 
+import math
 from array import array
 from collections.abc import Sequence
 from functools import partial
@@ -23,6 +24,8 @@ class Stream:
     ) -> None:
         self._file, self._columns, first = file, columns, columns[0][0]
         self._grows, self._chunk = first.maxshape[0] is None, int(first.chunks[0])
+        #: The datasets' final length, once it is known.
+        self._length = math.inf
         self._kind, self._planes = first.dtype, Planes(len(columns), self._chunk, first.dtype)
         #: Where each written chunk lies in the file, in the order of writing: offset, then size.
         self.places = array("q")
@@ -61,15 +64,14 @@ class Stream:
         dataset, column = self._columns[turn]
         corner = (chunks * self._chunk, *column)
         if self._grows:
-            dataset.id.set_extent((corner[0] + self._chunk,))
+            dataset.id.set_extent((min(corner[0] + self._chunk, self._length),))
         self.places.extend((self._file.write_chunk(dataset, corner, data), len(data)))
 
-    def close(self) -> None:
+    def close(self, share: Share = in_turn) -> None:
         """Write the last, partial chunk."""
-        length = len(self)
-        self.append(np.zeros((len(self._columns), -length % self._chunk), self._kind))
+        # Known before, since HDF5 would compress the chunk again to cut a dataset short.
+        self._length = length = len(self)
+        self.append(np.zeros((len(self._columns), -length % self._chunk), self._kind), None, share)
         for dataset, _ in self._columns:
-            if self._grows:
-                dataset.id.set_extent((length,))
-            elif length != len(dataset):
+            if length != len(dataset):
                 raise RuntimeError(f"{dataset.name} got {length} of {len(dataset)} values")

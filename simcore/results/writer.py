@@ -126,6 +126,8 @@ class Writer:
         file.attrs.update(Conventions="CF-1.10", start=layout.start, record_s=layout.record_s)
         tables = (stream for table in self._tables.values() for stream in table.streams)
         self.streams = [self._time, *self._series, *tables]
+        # Or all of this would be written at the end.
+        file.flush()
 
     def append_series(self, *groups: tuple[NDArray[Any], range]) -> None:
         """The next records of each group: a row for each of its columns, and the part to take."""
@@ -137,6 +139,8 @@ class Writer:
             time_s = np.empty((1, end - first))
             _fill_times(time_s[0], first, self._layout.record_s)
             self._time.append(time_s)
+        for stream in (self._time, *self._series) if end == self._layout.records else ():
+            stream.close(self.share)
 
     def append_rows(self, table: str, rows: Rows) -> None:
         self._tables[table].append(rows)
@@ -153,8 +157,8 @@ class Writer:
     def finish(self, daily_wh: Floats, summary: Mapping[str, Any]) -> None:
         """Add what is known only at the end. No other thread has work left, so it is little."""
         file = self._file
-        for part in (self._time, *self._series, *self._tables.values()):
-            part.close()
+        for table in self._tables.values():
+            table.close()
         self._daily[...] = daily_wh
         _write_document(file, "summary", summary)
         file.attrs.update(format=FORMAT_NAME, format_version=FORMAT_VERSION)
