@@ -21,7 +21,7 @@ from simcore.results.writer import Writer
 
 #: Blocks in a batch of one link, at most. Energies do not depend on it.
 BATCH_BLOCKS = 512
-_BATCH_VALUES = 2**19
+_BATCH_VALUES = 2**20
 _LOG_ROWS = 4096
 _AHEAD_LINKS = 8
 

@@ -44,9 +44,10 @@ class Stream:
         """The next values, a row for each column; or only a `part` of each row."""
         planes = self._planes
         start, end = (0, values.shape[1]) if part is None else (part.start, part.stop)
-        # What is too large for the file becomes infinite, and is refused below.
-        with np.errstate(over="ignore"):
-            values = np.ascontiguousarray(values, self._kind)
+        if values.dtype != self._kind or not values.flags.c_contiguous:
+            # What is too large for the file becomes infinite, and is refused below.
+            with np.errstate(over="ignore"):
+                values = np.ascontiguousarray(values, self._kind)
         while start < end:
             upto = min(end, start + self._chunk - planes.filled)
             if (column := planes.add(values, start, upto)) is not None:

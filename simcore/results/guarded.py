@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import io
 import os
 import sys
@@ -12,9 +13,16 @@ import h5py
 
 # How much is handed to the disk at a time.
 _FEWEST_BYTES, _MOST_BYTES = 2**20, 2**25
-# A write this long is quicker if its room is taken first, and not page by page.
-_RESERVED_BYTES = 2**16
-_LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
+_KEEP_SIZE = 1
+
+
+@functools.cache
+def _libc() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
+
+
+def _portion(size: int) -> int:
+    return min(max(size // 8, _FEWEST_BYTES), _MOST_BYTES)
 
 
 class GuardedFile(io.FileIO):
@@ -41,12 +49,16 @@ class GuardedFile(io.FileIO):
 
     def _hand_over(self, end: int) -> None:
         """Let the disk start on what is written, so that a sync has little left to wait for."""
-        due = end - self._handed_over[1] >= min(max(end // 8, _FEWEST_BYTES), _MOST_BYTES)
-        if due and hasattr(os, "posix_fadvise"):
-            # The part before is on disk by now, and is dropped from memory.
-            start, self._handed_over = self._handed_over[0], (self._handed_over[1], end)
-            with contextlib.suppress(OSError):
-                os.posix_fadvise(self.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
+        if end - self._handed_over[1] < _portion(end) or sys.platform != "linux":
+            return
+        # The part before is on disk by now, and is dropped from memory.
+        start, self._handed_over = self._handed_over[0], (self._handed_over[1], end)
+        with contextlib.suppress(OSError):
+            os.posix_fadvise(self.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
+        # Room that is taken at once is quicker to write to, and HDF5's truncating gives back the
+        # rest. Where this fails, `os.posix_fallocate` would write to every page instead.
+        room = map(ctypes.c_int64, (end, _portion(end) * 5 // 4))
+        _libc().fallocate(self.fileno(), _KEEP_SIZE, *room)
 
     def write(self, data: Any) -> int:
         view = memoryview(data).cast("B")
@@ -54,9 +66,6 @@ class GuardedFile(io.FileIO):
         # A chunk ends with its checksum.
         if awaited and len(view) == len(awaited) and view[-16:] == awaited[-16:]:
             self._landed_at = self.tell()
-        if _LIBC and len(view) >= _RESERVED_BYTES:
-            # Not `os.posix_fallocate`, which writes to every page where this only fails.
-            _LIBC.fallocate(self.fileno(), 0, *map(ctypes.c_int64, (self.tell(), len(view))))
         try:
             while done < len(view) and self._failure is None:
                 done += super().write(view[done:])
