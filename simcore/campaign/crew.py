@@ -89,7 +89,7 @@ class Crew:
         self._until(lambda: task.done)
         return cast(T, task.result)
 
-    def share(self, works: Sequence[Callable[[], T]]) -> Iterable[T]:
+    def share(self, works: Sequence[Callable[[], T]]) -> list[T]:
         """For a task that falls into parts: do them, with the help of any free thread."""
         if self.threads == 1:
             return in_turn(works)

@@ -86,12 +86,11 @@ class Setup:
         curves = {key: curve.over(*bounds_s) for key, curve in self._curves.items()}
         # The searches need no profile but the jitter.
         so_far = slow.pack_profiles(curves, owners)
-        parts = share(
+        found = share(
             [partial(self._shade, index, sky, so_far, row) for row in range(len(crafts))]
             + [partial(self._daylight, index, sky, row) for row in range(len(sites))]
             + [partial(self._link, index, sky, so_far, k) for k in range(len(crafts) * len(sites))]
         )
-        found = list(parts)
         shadows, arrays = zip(*found[: len(crafts)], strict=True)
         daylight, links = found[len(crafts) :][: len(sites)], found[len(crafts) + len(sites) :]
         curves |= {(params.ARRAY_W, row): curve for row, curve in enumerate(arrays) if curve}

@@ -43,7 +43,7 @@ class Simulation:
                 Stepper(Setup(setup.scenario, setup.geometry, setup.emitters, routes))
             )
         self.crew = Crew(threads)
-        if writer:
+        if writer and threads > 1:
             writer.share = self.crew.share
 
     def steps(self) -> Iterator[float]:

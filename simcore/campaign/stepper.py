@@ -133,7 +133,7 @@ class Stepper:
         return advance(*inputs, self.state, self._work, tape, logs, batch.end_s, last, stepping)
 
     def make_room_ahead(self) -> None:
-        """Memory for one more `look_ahead`. It is slow on first use, which the scan cannot await."""
+        """Memory for one more `look_ahead`. Its first use is too slow for a scan to await."""
         values = new_rows(self._batch_steps // BLOCK, self.ahead_links, 2, length=BLOCK)
         values.fill(0.0)
         self._spare_blocks.append(values)

@@ -1,19 +1,19 @@
 """How many threads or processes to use."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from simcore.core.errors import check_range
 
 MAX_THREADS = 256
 #: Does some independent pieces of work, on any threads, and gives their results in order.
-Share: TypeAlias = Callable[[Sequence[Callable[[], Any]]], Iterable[Any]]
+Share: TypeAlias = Callable[[Sequence[Callable[[], Any]]], list[Any]]
 
 
-def in_turn(works: Sequence[Callable[[], Any]]) -> Iterable[Any]:
-    """The Share of one thread. Each result is made when it is wanted, and so is still cached."""
-    return (work() for work in works)
+def in_turn(works: Sequence[Callable[[], Any]]) -> list[Any]:
+    """The Share of one thread."""
+    return [work() for work in works]
 
 
 def available_cores() -> int:

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.core.threads import Share, in_turn
+from simcore.core.threads import Share
 from simcore.results.deflate import compress
 from simcore.results.guarded import GuardedFile
 from simcore.results.planes import Planes
@@ -39,7 +39,7 @@ class Stream:
         return self._planes.values()
 
     def append(
-        self, values: NDArray[Any], part: range | None = None, share: Share = in_turn
+        self, values: NDArray[Any], part: range | None = None, share: Share | None = None
     ) -> None:
         """The next values, a row for each column; or only a `part` of each row."""
         planes = self._planes
@@ -54,7 +54,9 @@ class Stream:
                 name = self._columns[column][0].name
                 raise FloatingPointError(f"{name} got a value that is not finite")
             if planes.filled == self._chunk:
-                for data in share([partial(compress, each) for each in planes.chunks()]):
+                works = [partial(compress, each) for each in planes.chunks()]
+                # Alone, write each while it is still in the cache.
+                for data in share(works) if share else (work() for work in works):
                     self.write_chunk(data)
                 planes.clear()
             start = upto
@@ -68,7 +70,7 @@ class Stream:
             dataset.id.set_extent((min(corner[0] + self._chunk, self._length),))
         self.places.extend((self._file.write_chunk(dataset, corner, data), len(data)))
 
-    def close(self, share: Share = in_turn) -> None:
+    def close(self, share: Share | None = None) -> None:
         """Write the last, partial chunk."""
         # Known before, since HDF5 would compress the chunk again to cut a dataset short.
         self._length = length = len(self)

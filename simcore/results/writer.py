@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from simcore.core.errors import InputError
 from simcore.core.jit import kernel
 from simcore.core.memory import LINE
-from simcore.core.threads import Share, in_turn
+from simcore.core.threads import Share
 from simcore.core.types import Floats
 from simcore.physics.constants import DAY_S
 from simcore.physics.special import as_float
@@ -84,8 +84,8 @@ class Writer:
     def __init__(self, path: Path, layout: Layout) -> None:
         self._layout, self._raw = layout, GuardedFile(path)
         self._file = h5py.File(self._raw, "w")
-        #: How the columns of a series share out their compressing.
-        self.share: Share = in_turn
+        #: How the columns of a series share out their compressing, if there are threads.
+        self.share: Share | None = None
         #: Empty until `lay_out`.
         self.streams: list[Stream] = []
 
