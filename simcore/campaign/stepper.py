@@ -123,8 +123,9 @@ class Stepper:
 
     def _new_ahead(self, batch: Batch, values: Floats) -> Ahead:
         step, end = (first_at_or_after(t, self._step_s) for t in (batch.start_s, batch.end_s))
-        held, first_block = np.full(len(values), -1), self._first_block(batch.span)
-        return Ahead(values, held, batch.wanted, first_block, step, end, self._scratch[0])
+        slots = np.full(len(values), -1), np.zeros(len(values), bool)
+        first_block = self._first_block(batch.span)
+        return Ahead(values, *slots, batch.wanted, first_block, step, end, self._scratch[0])
 
     def _advance(self, batch: Batch, ahead: Ahead, tape: Tape, stepping: bool) -> bool:
         span, logs = batch.span, Logs(*self._log_rows, self.event_j)

@@ -25,8 +25,8 @@ from simcore.physics.special import exp_minus
 
 # The scratch rows that `fill_beam` reads; it leaves the total jitter in VARIANCE_RAD2.
 RANGE_M2, CROSS_SPEED_M2_S2, COSINE, VARIANCE_RAD2 = range(4)
-# Rows of work; `link_at` keeps its answers in the two after them.
-_OFFSET, _WORK, _ANSWERS = 4, 5, 8
+# Rows of work, and the first of two that are left for its answers.
+_OFFSET, _WORK, SPARE_ROW = 4, 5, 8
 # Up to this offset the Marcum series runs across the block; a fill past the other is all caught.
 _MODERATE_OFFSET, _ALL_CAUGHT = 64.0, 256.0
 
@@ -164,7 +164,7 @@ def link_at(
     plant: Plant, sky: Sky, profiles: Profiles, link: int, time_s: float, rows: Floats
 ) -> tuple[float, float]:
     """Capture and peak at one time; the first column of `rows` keeps the geometry and jitter."""
-    capture, peak = rows[_ANSWERS, :1], rows[_ANSWERS + 1, :1]
+    capture, peak = rows[SPARE_ROW, :1], rows[SPARE_ROW + 1, :1]
     fill_link(plant, sky, profiles, link, time_s, _INSTANT_S, rows, capture, peak)
     return capture[0], peak[0]
 

@@ -22,7 +22,7 @@ from simcore.engine.params import (
 from simcore.engine.protection import protect
 from simcore.engine.record import Stretch, Tape, close_records, open_records
 from simcore.engine.schedule import schedule
-from simcore.engine.site import run_sites
+from simcore.engine.site import faint_peak_per_m2, run_sites
 from simcore.engine.spacecraft import cap_beams, is_firing, plan_supplies, spend_supplies
 from simcore.engine.state import BLOCK, CAPTURE, PEAK, POWER, Logs, State, Work
 from simcore.physics.constants import DAY_S
@@ -87,7 +87,10 @@ def _aim(
             block, at = divmod(state.clock[0].step, BLOCK)
             values = ahead.values[slot_of(ahead, block), link]
             copy(capture, values[0, at:])
-            copy(peak, values[1, at:])
+            if ahead.bright[slot_of(ahead, block)]:
+                copy(peak, values[1, at:])
+            else:
+                fill(peak, 0.0)
         else:
             first_s = stretch.start_s + 0.5 * stretch.step_s
             fill_link(plant, sky, profiles, link, first_s, stretch.step_s, work.rows, capture, peak)
@@ -138,7 +141,7 @@ def advance(
     while clock.time_s < end_s if stepping else (block + 1) * BLOCK < ahead.end_step:
         block = clock.step // BLOCK if stepping else block + 1
         if ahead.values.size and ahead.held[slot_of(ahead, block)] != block:
-            look_ahead(plant, sky, profiles, ahead, block)
+            look_ahead(plant, sky, profiles, ahead, block, faint_peak_per_m2(plant, state))
         if not stepping:
             continue
         room = min(len(logs.beams) - clock.beams_logged, len(logs.outages) - clock.outages_logged)

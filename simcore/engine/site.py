@@ -16,6 +16,7 @@ from simcore.engine.params import (
     Profiles,
     Receiver,
     battery_of,
+    laser_of,
     optics_of,
     receiver_of,
     thermal_of,
@@ -39,6 +40,20 @@ _STRAIGHT_DEPTH = 8e-5
 def dust_age_s(receiver: Receiver, time_s: float) -> float:
     """Time since the last cleaning, or since the campaign's start."""
     return max(time_s - receiver.cleaning_s * math.floor(time_s / receiver.cleaning_s), 0.0)
+
+
+@equation
+def faint_peak_per_m2(plant: Plant, state: State) -> float:
+    """Up to this peak for each watt, a lone link can neither set a record nor do damage.
+
+    It only rises, so a thread that reads the state a little early is safe.
+    """
+    receiver = receiver_of(plant, 0)
+    if len(state.links) > 1 or receiver.protection != UNPROTECTED:
+        return -math.inf
+    most_w = laser_of(plant, 0).power_w * throughput(optics_of(plant, 0), receiver)
+    harmless_w_m2 = min(state.sites[0].peak_w_m2, receiver.damage_w_m2) * (1.0 - 1e-9)
+    return float(harmless_w_m2 / max(most_w * receiver.concentration, 1e-300))
 
 
 @equation

@@ -60,6 +60,24 @@ def test_looking_ahead_at_every_batch_changes_nothing(full_chain, tmp_path, monk
     np.testing.assert_equal(shared, alone)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("share", [0.03, 0.9, 2.0])
+def test_peaks_that_are_dropped_as_faint_change_nothing(full_chain, monkeypatch, threads, share):
+    full_chain["campaign"] |= {"duration_days": 20.0, "step_s": 5.0}
+    full_chain["spacecraft"][0]["orbit"] = {"kind": "nrho", "model": "three-body"}
+    peak_w_m2 = simcore.summarize(full_chain)["sites"]["base"]["peak_irradiance_w_m2"]
+    full_chain["receiver"]["damage_limit_w_m2"] = share * peak_w_m2
+    monkeypatch.setattr(stepper, "BATCH_BLOCKS", 8)
+    monkeypatch.setattr(relay, "_AHEAD_RANK", Rank.HOME)
+    found = simcore.summarize(full_chain, threads=threads)["sites"]["base"]
+    # With a second site, which never gets the beam, every peak is worked out in the scan.
+    full_chain["sites"].append(full_chain["sites"][0] | {"name": "idle", "min_elevation_deg": 89.9})
+    expected = simcore.summarize(full_chain, threads=1)["sites"]["base"]
+    assert (expected["time_above_damage_limit_s"] > 0) == (share < 1)
+    for key in ("peak_irradiance_w_m2", "time_above_damage_limit_s", "energy_wh"):
+        assert found[key] == pytest.approx(expected[key], rel=1e-9), key
+
+
 def test_passes_eclipses_and_gaps_join_across_spans(full_chain, tmp_path, monkeypatch):
     full_chain["spacecraft"][0]["orbit"]["raan_deg"] = 80.0
     whole = simcore.run(full_chain, tmp_path / "a.h5")
