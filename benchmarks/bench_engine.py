@@ -83,7 +83,8 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         bare_s, *times_s = best_times(
             lambda: simcore.summarize(scenario), run, *looks, loop, rounds=7
         )
-        sparse_s, dense_s = best_times(run, lambda: run(every_step), rounds=9)
+        # Many turns, since the longer run is the less likely to find the host quiet.
+        recording_s = all_times(run, lambda: run(every_step), rounds=25)
     ours_s, *others_s = np.divide(times_s, [steps, *[PEER_STEPS] * 3, loop_steps])
     names = {"SPICE": 250.0, "SPICE on type 2": None, "Skyfield": None, "scalar loop": None}
     for (peer, target), peer_s in zip(names.items(), others_s, strict=True):
@@ -91,6 +92,7 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         yield Row(f"Full chain, {label}", _per_step(ours_s), beside, peer_s / ours_s, target)
     beside, bare_s = f"SPICE: {_per_step(others_s[0])}", bare_s / steps
     yield Row(f"The same with no file, {label}", _per_step(bare_s), beside, others_s[0] / bare_s)
+    sparse_s, dense_s = map(min, recording_s)
     yield Row(
         f"Recording every step, {label}",
         f"{dense_s:.2f} s, {(folder / '1.0.h5').stat().st_size / 1e6:.0f} MB",
@@ -98,6 +100,9 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
         dense_s / sparse_s,
         at_most=4.0,
     )
+    sparse_s, dense_s = np.median(recording_s, axis=1)
+    what, beside = f"Recording, median turn, {label}", f"once a minute: {sparse_s:.2f} s"
+    yield Row(what, f"{dense_s:.2f} s", beside, dense_s / sparse_s)
     yield from _threads(label, scenario, folder)
 
 
@@ -116,7 +121,7 @@ def _threads(label: str, scenario: simcore.Scenario, folder: Path) -> Iterator[R
             lambda: one(scenario),
             lambda: two(scenario),
             lambda: list(pool.map(partial(_run, scenario), outputs)),
-            rounds=31,
+            rounds=61,
         )
     one_s, two_s, pair_s = map(min, times_s)
     beside, in_turn = f"one: {one_s:.2f} s", f"in turn: {2 * one_s:.2f} s"

@@ -1,4 +1,4 @@
-"""Keeping kernels from waiting for memory."""
+"""Where arrays lie in memory, and fetching them before a kernel must wait."""
 
 import math
 from typing import Any
@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 #: Bytes in a line of the cache.
 LINE = 64
-_BYTES, _I32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+_I32 = ir.IntType(32)
 
 
 def aligned(shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
@@ -22,16 +22,21 @@ def aligned(shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
     return memory[-memory.ctypes.data % LINE :][:size].view(kind).reshape(shape)
 
 
+def address(context: Any, builder: Any, kind: Any, array: Any, at: Any, target: Any) -> Any:
+    """For an intrinsic: where `array[at]` lies, as a pointer to LLVM's type `target`."""
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [at]), target.as_pointer())
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def prefetch(_: Any, values: Any, at: Any) -> Any:
-    """Start `values[at]` on its way to the core's second cache; `at` may lie past the end."""
+    """Start `values[at]` on its way to this core's cache; `at` may lie past the end."""
 
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        data = context.make_array(values)(context, builder, given[0]).data
-        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _I32, _I32, _I32])
+        place = address(context, builder, values, given[0], given[1], ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [place.type, _I32, _I32, _I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(builder.gep(data, [given[1]]), _BYTES)
-        builder.call(function, [address, _I32(0), _I32(2), _I32(1)])
+        builder.call(function, [place, _I32(0), _I32(3), _I32(1)])
         return context.get_dummy_value()
 
     return types.none(values, types.int64), emit

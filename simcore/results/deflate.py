@@ -39,7 +39,8 @@ def _checksum(data: Bytes, tiles: Ints, low: int, high: int) -> tuple[int, int]:
                 weighted = np.int32(weighted + np.int32(own[i]) * weights[i])
         else:
             plain, weighted = np.int32(byte * count), np.int32(byte * count * (count + 1) >> 1)
-        low, high = (low + plain) % _ADLER_PRIME, (high + count * low + weighted) % _ADLER_PRIME
+        high = (high + count * low + int(weighted)) % _ADLER_PRIME
+        low = (low + int(plain)) % _ADLER_PRIME
     return low, high
 
 

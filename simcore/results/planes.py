@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from simcore.core.jit import equation, kernel
-from simcore.core.memory import aligned, prefetch
+from simcore.core.memory import address, aligned, prefetch
 from simcore.core.types import Floats, Ints
 
 Bytes = NDArray[np.uint8]
@@ -55,9 +55,10 @@ def _deal(_: Any, words: Any, planes: Any, at: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def place(kind: Any, array: Any, offset: int = 0) -> Any:
-            data = context.make_array(kind)(context, builder, array).data
-            start = builder.gep(data, [builder.add(values[2], values[2].type(offset))])
-            return builder.bitcast(start, ir.VectorType(ir.IntType(8), _HAND).as_pointer())
+            start = builder.add(values[2], values[2].type(offset))
+            return address(
+                context, builder, kind, array, start, ir.VectorType(ir.IntType(8), _HAND)
+            )
 
         def pick(bits: int, first: Any, second: Any, picks: Sequence[int]) -> Any:
             kind = ir.VectorType(ir.IntType(bits), len(picks))

@@ -157,6 +157,8 @@ class Writer:
     def finish(self, daily_wh: Floats, summary: Mapping[str, Any]) -> None:
         """Add what is known only at the end. No other thread has work left, so it is little."""
         file = self._file
+        if len(self._time) < self._layout.records:
+            raise RuntimeError(f"the series end at {len(self._time)} of {self._layout.records}")
         for table in self._tables.values():
             table.close()
         self._daily[...] = daily_wh

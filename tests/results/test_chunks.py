@@ -59,7 +59,13 @@ def test_runs_of_every_length_and_byte():
     check_as_runs(np.repeat((lengths % 256).astype("u1"), lengths))
 
 
-@pytest.mark.parametrize("count", [*range(2, 70), 127, 128, 129, TILE, TILE + 1, 500_000])
+@pytest.mark.parametrize("count", [1400, 1471, 1472, 1473, 1548, 1549, 1600, 3000, TILE, TILE + 1])
+@pytest.mark.parametrize("first", [0, 1, 63, 64, 65])
+def test_long_runs_within_a_tile(first, count):
+    check_as_runs(np.where(np.arange(count) < first, 7, 255).astype("u1"))
+
+
+@pytest.mark.parametrize("count", [*range(1, 70), 127, 128, 129, TILE, TILE + 1, 500_000])
 def test_runs_at_their_worst(count):
     check_as_runs((255 - np.arange(count) % 2).astype("u1"))
 

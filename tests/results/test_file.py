@@ -12,6 +12,8 @@ from simcore import InputError, Result
 from simcore.core.files import sha256
 from simcore.core.paths import PACKAGE
 from simcore.results.format import SERIES, TABLES
+from simcore.results.guarded import GuardedFile
+from simcore.results.tables import Table
 
 
 def test_xarray_opens_it_with_names_units_and_dates(full_chain, tmp_path):
@@ -30,6 +32,27 @@ def test_xarray_opens_it_with_names_units_and_dates(full_chain, tmp_path):
     for table, columns in TABLES.items():
         with xarray.open_dataset(path, group=table) as rows:
             assert set(rows) == set(columns)
+
+
+@pytest.mark.parametrize("count", [0, 1, 4095, 4096, 4097, 8192])
+def test_a_table_of_any_length_opens_whole(tmp_path, count):
+    rows = {name: np.arange(count) * (k + 1) % 3001 for k, name in enumerate(TABLES["eclipses"])}
+    with GuardedFile(tmp_path / "a.h5") as raw, h5py.File(raw, "w") as file:
+        table = Table(raw, file.create_group("eclipses"), TABLES["eclipses"])
+        for part in (slice(0, 100), slice(100, None)):
+            table.append({name: values[part] for name, values in rows.items()})
+        table.close()
+        assert len(file["eclipses/row"]) == count
+    with xarray.open_dataset(tmp_path / "a.h5", group="eclipses") as found:
+        assert dict(found.sizes) == {"row": count}
+        np.testing.assert_equal({name: found[name].values for name in found}, rows)
+
+
+def test_it_keeps_none_of_the_room_that_it_reserved(full_chain, tmp_path):
+    full_chain["campaign"] |= {"duration_days": 8.0, "record_s": 1.0}
+    status = simcore.run(full_chain, tmp_path / "run.h5").path.stat()
+    assert status.st_size > 8e6
+    assert 512 * getattr(status, "st_blocks", 0) < status.st_size + 2**17
 
 
 def test_it_needs_only_hdf5s_own_filters(document, tmp_path):
