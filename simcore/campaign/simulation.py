@@ -1,6 +1,7 @@
 """A campaign in progress: the real terrain and the smooth sphere side by side, span by span."""
 
 import heapq
+from collections import deque
 from collections.abc import Iterator
 from functools import partial
 
@@ -52,9 +53,12 @@ class Simulation:
         relays = [Relay(stepper, crew, crew.threads > len(steppers)) for stepper in steppers]
         from_s = min(stepper.time_s for stepper in steppers)
         left = [k for k in range(geometry.spans) if geometry.bounds_s(k)[1] > from_s]
-        coming, batches = self._prepare(left[0]) if left else [], 0
+        # At the start one thread sets up the first span, while another samples the second.
+        coming, batches = deque(map(self._prepare, left[: min(crew.threads, 2)])), 0
         for index in left:
-            spans, coming = [crew.wait(span) for span in coming], self._prepare(index + 1)
+            spans = [crew.wait(span) for span in coming.popleft()]
+            if not coming:
+                coming.append(self._prepare(index + 1))
             for _ in heapq.merge(*map(Relay.through, relays, spans)):
                 batches += len(self.setup.routes)
                 if batches >= _SITE_BATCHES_A_YIELD:
