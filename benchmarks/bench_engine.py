@@ -81,7 +81,7 @@ def _case(label: str, name: str, folder: Path) -> Iterator[Row]:
     steps = result.summary["campaign"]["steps"]
     with one_core():
         bare_s, *times_s = best_times(
-            lambda: simcore.summarize(scenario), run, *looks, loop, rounds=7
+            lambda: simcore.summarize(scenario), run, *looks, loop, rounds=15
         )
         # Many turns, since the longer run is the less likely to find the host quiet.
         recording_s = all_times(run, lambda: run(every_step), rounds=25)

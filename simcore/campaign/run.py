@@ -81,7 +81,9 @@ def run(
             daily_wh = simulation.steppers[0].state.daily_j.T / HOUR_S
             writer.finish(daily_wh, summary)
             workspace.publish()
-    return Result(target)
+            # Let go while Ctrl-C is held, since h5py's finalisers would swallow it.
+            del simulation, writer
+            return Result(target)
 
 
 def summarize(scenario: ScenarioLike, *, threads: int | None = None) -> Figures:

@@ -148,6 +148,7 @@ class Workspace:
         """Give the finished file its name."""
         publish(self._data, check_output(self._target, self._force))
         self._checkpoint.unlink()
+        self._writer = None
 
     def _clear(self, keep: tuple[Path, ...]) -> None:
         for path in self._folder.glob("*.unfinished"):

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import weakref
 from importlib import import_module
 
 import h5py
@@ -133,6 +134,23 @@ def test_ctrl_c_inside_hdf5_waits_for_a_checkpoint(
     simcore.run(scenario, output, resume=True, progress=later.append)
     assert later[0] > done[-1]
     np.testing.assert_equal(contents(output), expected)
+
+
+def test_ctrl_c_while_the_file_is_let_go_is_not_swallowed(document, tmp_path, monkeypatch):
+    plain = writer.Writer.finish
+
+    def finish(self, *arguments):
+        weakref.finalize(self, signal.raise_signal, signal.SIGINT)
+        plain(self, *arguments)
+
+    monkeypatch.setattr(writer.Writer, "finish", finish)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            simcore.run(document, tmp_path / "run.h5")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert Result(tmp_path / "run.h5").summary["sites"]["base"]["energy_wh"] > 0
 
 
 @pytest.mark.parametrize("share", [0.0, 0.3, 0.8, 0.999])
