@@ -11,8 +11,8 @@ from simcore.campaign.crew import Crew, Rank, Task
 from simcore.campaign.setup import Span
 from simcore.campaign.stepper import Stepper
 
-# What the crew may hold: enough batches to outlast the setting up of a span, but few enough for a
-# checkpoint to wait for and for memory to keep.
+# What the crew may hold: enough batches to outlast the setting up of spans and of the file, but
+# few enough for a checkpoint to wait for and for memory to keep.
 _BATCHES, _FEWEST_BATCHES, _VALUES, _SPANS = 64, 4, 2**23, 6
 #: Capture is worked out at most this many batches before the scan, by a thread that is idle.
 #: Each holds 8 MB.

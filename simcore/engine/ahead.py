@@ -44,7 +44,7 @@ def slot_of(ahead: Ahead, block: int) -> int:
 def send_for(ahead: Ahead, block: int, quarter: int) -> None:
     """Start a quarter of a block on its way from the core that worked it out.
 
-    Waiting for it would cost as much as working it out again, and so would asking for all at once.
+    Waiting for it can cost as much as working it out again. Quarters spread the traffic.
     """
     slot, at = slot_of(ahead, block), quarter * BLOCK // 4
     for link in range(ahead.values.shape[1] if ahead.held[slot] == block else 0):

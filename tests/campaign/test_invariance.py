@@ -56,17 +56,17 @@ def test_looking_ahead_at_every_batch_changes_nothing(full_chain, tmp_path, monk
     alone = contents(simcore.run(full_chain, tmp_path / "a.h5", threads=1).path)
     assert alone["beams/end_s"].tolist() == [pytest.approx(86399.5)]
     monkeypatch.setattr(relay, "_AHEAD_RANK", Rank.HOME)
-    prepared, scan = [], stepper.Stepper.scan
+    prepared, plain = [], stepper.Stepper.look_ahead
 
-    def noting(self, batch):
+    def look_ahead(self, batch):
+        self.make_room_ahead()
+        plain(self, batch)
         prepared.append(batch.ahead is not None)
-        scan(self, batch)
 
-    monkeypatch.setattr(stepper.Stepper, "scan", noting)
+    monkeypatch.setattr(stepper.Stepper, "look_ahead", look_ahead)
     shared = contents(simcore.run(full_chain, tmp_path / "b.h5", threads=2).path)
     np.testing.assert_equal(shared, alone)
-    assert prepared[-1]
-    assert sum(prepared) >= len(prepared) - relay._AHEAD_BATCHES
+    assert prepared == [True] * 11
 
 
 @pytest.mark.parametrize("threads", [1, 2])
