@@ -123,13 +123,12 @@ def _threads(label: str, scenario: simcore.Scenario, folder: Path) -> Iterator[R
             lambda: list(pool.map(partial(_run, scenario), outputs)),
             rounds=61,
         )
-    one_s, two_s, pair_s = map(min, times_s)
-    beside, in_turn = f"one: {one_s:.2f} s", f"in turn: {2 * one_s:.2f} s"
-    yield Row(f"Two threads, {label}", f"{two_s:.2f} s", beside, one_s / two_s, 1.5)
-    yield Row(f"Two campaigns at once, {label}", f"{pair_s:.2f} s", in_turn, 2 * one_s / pair_s)
-    one_s, two_s, _ = np.median(times_s, axis=1)
-    beside = f"one: {one_s:.2f} s"
-    yield Row(f"Two threads, median turn, {label}", f"{two_s:.2f} s", beside, one_s / two_s)
+    for turn, pick, target in (("", np.min, 1.5), (" median turn,", np.median, None)):
+        one_s, two_s, pair_s = pick(times_s, axis=1)
+        what, beside = f"Two threads,{turn} {label}", f"one: {one_s:.2f} s"
+        yield Row(what, f"{two_s:.2f} s", beside, one_s / two_s, target)
+        what, beside = f"Two campaigns at once,{turn} {label}", f"in turn: {2 * one_s:.2f} s"
+        yield Row(what, f"{pair_s:.2f} s", beside, 2 * one_s / pair_s)
     fine = simcore.load_scenario(scenario, {"campaign.step_s": 0.1})
     one_s, two_s = best_times(lambda: one(fine), lambda: two(fine), rounds=3)
     beside = f"one: {one_s:.2f} s"
