@@ -135,12 +135,14 @@ class Writer:
         for stream, (values, part) in zip(self._series, groups, strict=True):
             stream.append(values, part, self.share)
         first, end = len(self._time), len(self._series[0])
-        if end - first >= _TIMES_AT_ONCE or end == self._layout.records:
+        last = end == self._layout.records
+        if last or end - first >= _TIMES_AT_ONCE:
             time_s = np.empty((1, end - first))
             _fill_times(time_s[0], first, self._layout.record_s)
             self._time.append(time_s)
-        for stream in (self._time, *self._series) if end == self._layout.records else ():
-            stream.close(self.share)
+        if last:
+            for stream in (self._time, *self._series):
+                stream.close(self.share)
 
     def append_rows(self, table: str, rows: Rows) -> None:
         self._tables[table].append(rows)

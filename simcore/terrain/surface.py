@@ -102,7 +102,6 @@ def _bilinear_m(layer: Layer, heights_m: Heights, row: float, column: float) -> 
         return PIT_M
     left, beside, across = _cell(column, columns)
     top, below, down = _cell(row, rows)
-    # Unsigned, so that no index is tested for counting from the end.
     at = unsigned(int(layer[_START]) + top * int(columns) + left)
     under, right = at + unsigned(below * int(columns)), unsigned(beside)
     upper_m = (1.0 - across) * heights_m[at] + across * heights_m[at + right]
